@@ -1,0 +1,41 @@
+package mdb
+
+// Algorithm is a MathAlgorithm, if MathOperation is set, or else any of XTCE's
+// custom algorithms. One written inside another definition has no QualifiedName.
+type Algorithm struct {
+	Definition
+	MathOperation []MathStep // its result goes to the only output
+
+	Language, Text string
+	External       []ExternalAlgorithm
+	Inputs         []AlgorithmParameter
+	Constants      []AlgorithmConstant
+	Outputs        []AlgorithmParameter
+
+	Triggers         *TriggerSet
+	TriggerContainer *SequenceContainer
+	Priority         int
+	Thread           bool
+}
+
+// ExternalAlgorithm names code that is kept outside the database.
+type ExternalAlgorithm struct{ ImplementationName, AlgorithmLocation string }
+
+// AlgorithmParameter is an input or an output. Name is what the algorithm's
+// text calls it, and may be empty.
+type AlgorithmParameter struct {
+	Name string
+	Ref  *ParameterInstanceRef
+}
+
+// AlgorithmConstant is a fixed input.
+type AlgorithmConstant struct{ Name, Value string }
+
+// TriggerSet says when an algorithm runs.
+type TriggerSet struct {
+	Name              string
+	TriggerRate       int
+	OnParameterUpdate []*ParameterInstanceRef
+	OnContainerUpdate []*SequenceContainer
+	OnPeriodicRate    []float64 // fireRateInSeconds
+}
