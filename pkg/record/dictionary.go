@@ -2,6 +2,14 @@
 // they travel on Perigee's topics. The messages themselves are in package pb.
 package record
 
+import (
+	"fmt"
+	"strings"
+	"sync"
+
+	"github.com/perigee-ground/perigee/pkg/record/pb"
+)
+
 // Kind says how to read a 64-bit word of Values.
 type Kind uint8
 
@@ -66,4 +74,48 @@ func (f *Field) Label(value int64) (text string, ok bool) {
 // index in Fields. It must not change once it is in use.
 type Dictionary struct {
 	Fields []Field
+
+	indexOnce sync.Once
+	byStem    map[string][]uint32
 }
+
+// Proto returns the fields as perigee.catalog carries them.
+func (d *Dictionary) Proto() []*pb.Field {
+	fields := make([]*pb.Field, len(d.Fields))
+	for id, f := range d.Fields {
+		fields[id] = &pb.Field{
+			Id: uint32(id), Name: f.Name, Unit: f.Unit, Description: f.Description,
+			RawKind: pb.Kind(f.Raw), ValueKind: pb.Kind(f.Value), Converted: f.Converted, Dimensions: uint32(f.Dimensions),
+		}
+		for _, label := range f.Labels {
+			fields[id].Labels = append(fields[id].Labels, &pb.Label{Min: label.Min, Max: label.Max, Text: label.Text})
+		}
+	}
+	return fields
+}
+
+// FromProto makes a dictionary from the fields of all its pieces, in order.
+func FromProto(fields []*pb.Field) (*Dictionary, error) {
+	dict := &Dictionary{Fields: make([]Field, len(fields))}
+	for id, f := range fields {
+		switch {
+		case f.GetId() != uint32(id):
+			return nil, fmt.Errorf("field %d of the dictionary has id %d", id, f.GetId())
+		case !knownKind(f.GetRawKind()) || !knownKind(f.GetValueKind()):
+			return nil, fmt.Errorf("field %s has a kind that this release does not know", f.GetName())
+		case int64(f.GetDimensions()) > int64(strings.Count(f.GetName(), "[]")):
+			return nil, fmt.Errorf("field %s cannot have %d dimensions", f.GetName(), f.GetDimensions())
+		}
+		field := Field{
+			Name: f.GetName(), Unit: f.GetUnit(), Description: f.GetDescription(),
+			Raw: Kind(f.GetRawKind()), Value: Kind(f.GetValueKind()), Converted: f.GetConverted(), Dimensions: int(f.GetDimensions()),
+		}
+		for _, label := range f.GetLabels() {
+			field.Labels = append(field.Labels, Label{Min: label.GetMin(), Max: label.GetMax(), Text: label.GetText()})
+		}
+		dict.Fields[id] = field
+	}
+	return dict, nil
+}
+
+func knownKind(kind pb.Kind) bool { return pb.Kind(Unsigned) <= kind && kind <= pb.Kind(Time) }
