@@ -1,0 +1,134 @@
+// Package api is the HTTP side of every service: one typed adapter from
+// go-kit endpoints to routes, one error shape, and the JSON bodies that
+// services and clients share.
+package api
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"io"
+	"log/slog"
+	"net/http"
+	"time"
+
+	"github.com/go-kit/kit/endpoint"
+	kithttp "github.com/go-kit/kit/transport/http"
+	"go.opentelemetry.io/otel/attribute"
+	"go.opentelemetry.io/otel/metric"
+)
+
+// Router holds the routes of the services in one process.
+type Router struct {
+	mux      *http.ServeMux
+	log      *slog.Logger
+	duration metric.Float64Histogram
+}
+
+// NewRouter returns a router with no routes.
+func NewRouter(log *slog.Logger, meter metric.Meter) *Router {
+	duration, _ := meter.Float64Histogram("perigee.api.duration", metric.WithUnit("s"),
+		metric.WithDescription("Time to answer an API request"),
+		metric.WithExplicitBucketBoundaries(0.005, 0.025, 0.1, 0.5, 2.5, 10))
+	r := &Router{mux: http.NewServeMux(), log: log, duration: duration}
+	r.mux.HandleFunc("/", func(w http.ResponseWriter, req *http.Request) {
+		WriteError(w, Errorf(http.StatusNotFound, "there is no route %s %s here", req.Method, req.URL.Path))
+	})
+	return r
+}
+
+func (r *Router) ServeHTTP(w http.ResponseWriter, req *http.Request) {
+	w.Header().Set("X-Content-Type-Options", "nosniff")
+	r.mux.ServeHTTP(w, req)
+}
+
+// Mount adds a plain handler, for what is not an endpoint.
+func (r *Router) Mount(pattern string, handler http.Handler) { r.mux.Handle(pattern, handler) }
+
+// Handle adds a route. An error from decode is the client's fault unless it
+// has a status of its own. The response is sent as JSON, unless it is a Stream.
+func Handle[Req, Resp any](r *Router, pattern string, decode func(*http.Request) (Req, error), serve func(context.Context, Req) (Resp, error)) {
+	var untyped endpoint.Endpoint = func(ctx context.Context, request any) (any, error) {
+		return serve(ctx, request.(Req))
+	}
+	r.mux.Handle(pattern, kithttp.NewServer(
+		r.observed(pattern)(untyped),
+		func(_ context.Context, req *http.Request) (any, error) {
+			request, err := decode(req)
+			if err != nil && !errors.As(err, new(*Error)) {
+				err = Errorf(http.StatusBadRequest, "%v", err)
+			}
+			return request, err
+		},
+		r.encodeResponse,
+		kithttp.ServerErrorEncoder(func(_ context.Context, err error, w http.ResponseWriter) { WriteError(w, err) }),
+	))
+}
+
+// NoRequest is the decoder for a route that takes nothing.
+func NoRequest(*http.Request) (struct{}, error) { return struct{}{}, nil }
+
+// observed times each call, and logs the failures that are ours.
+func (r *Router) observed(pattern string) endpoint.Middleware {
+	return func(next endpoint.Endpoint) endpoint.Endpoint {
+		return func(ctx context.Context, request any) (any, error) {
+			start := time.Now()
+			response, err := next(ctx, request)
+			status := statusOf(err)
+			r.duration.Record(ctx, time.Since(start).Seconds(),
+				metric.WithAttributes(attribute.String("route", pattern), attribute.Int("status", status)))
+			if status == http.StatusInternalServerError && ctx.Err() == nil {
+				r.log.ErrorContext(ctx, "request failed", "route", pattern, "error", err)
+			}
+			return response, err
+		}
+	}
+}
+
+// Stream is a response that is written bit by bit. The writer is an http.Flusher.
+// If Write fails before its first byte, the client gets the error as usual; if
+// it fails later, the connection is broken, so that no client takes a part for
+// the whole.
+type Stream struct {
+	ContentType string
+	Write       func(io.Writer) error
+}
+
+func (r *Router) encodeResponse(ctx context.Context, w http.ResponseWriter, response any) error {
+	stream, ok := response.(Stream)
+	if !ok {
+		body, err := json.Marshal(response)
+		if err != nil {
+			return err
+		}
+		w.Header().Set("Content-Type", "application/json")
+		_, _ = w.Write(append(body, '\n'))
+		return nil
+	}
+	w.Header().Set("Content-Type", stream.ContentType)
+	body := &streamBody{ResponseWriter: w}
+	err := stream.Write(body)
+	if err != nil && body.started {
+		if ctx.Err() == nil {
+			r.log.WarnContext(ctx, "a response was cut short", "error", err)
+		}
+		body.Flush()
+		panic(http.ErrAbortHandler)
+	}
+	return err
+}
+
+type streamBody struct {
+	http.ResponseWriter
+	started bool
+}
+
+func (b *streamBody) Write(p []byte) (int, error) {
+	b.started = true
+	return b.ResponseWriter.Write(p)
+}
+
+func (b *streamBody) Flush() {
+	b.started = true
+	_ = http.NewResponseController(b.ResponseWriter).Flush()
+}
