@@ -1,0 +1,88 @@
+package config
+
+import (
+	"slices"
+
+	"github.com/perigee-ground/perigee/pkg/ccsds/link"
+	"github.com/perigee-ground/perigee/pkg/decode"
+)
+
+// Mission is the content of a mission file. Its paths are absolute, or
+// relative to the working directory.
+type Mission struct {
+	Spacecraft []Spacecraft
+}
+
+// Spacecraft is one spacecraft's database and links.
+type Spacecraft struct {
+	Name     string   `yaml:"name"`
+	Database []string `yaml:"database"`
+	Decode   decode.Options
+	// Lanes lists the APIDs of lanes 1 and up. All other APIDs are in lane 0.
+	Lanes    [][]int        `yaml:"lanes"`
+	Sequence []SequenceRule `yaml:"sequence"`
+	Links    []Link
+}
+
+// SequenceRule says how gaps in an APID's sequence counts are found.
+type SequenceRule struct {
+	APID   int  `yaml:"apid"`
+	Ignore bool `yaml:"ignore"`
+	// Key is a field of the packet whose values each have a count of their own.
+	Key *BitField `yaml:"key"`
+	// Restart lets the count start afresh at each first segment.
+	Restart bool `yaml:"restart"`
+}
+
+// BitField is an unsigned big-endian field, placed from the start of a packet.
+type BitField struct {
+	BitOffset int `yaml:"bit_offset"`
+	Bits      int `yaml:"bits"`
+}
+
+// Link is one way by which data arrives. Exactly one of TCPClient, TCPServer,
+// UDP and Folder is set.
+type Link struct {
+	Name      string `yaml:"name"`
+	TCPClient string `yaml:"tcp_client"`
+	TCPServer string `yaml:"tcp_server"`
+	UDP       string `yaml:"udp"`
+	Folder    string `yaml:"folder"`
+
+	// Frames is nil for bare packets.
+	Frames *link.Config
+	// Prefix is the number of bytes to skip before each bare packet.
+	Prefix int `yaml:"prefix"`
+
+	Playback    bool  `yaml:"playback"`
+	PlaybackVCs []int `yaml:"playback_vcs"`
+	// Live makes a folder's files real-time data.
+	Live          bool `yaml:"live"`
+	PublishFrames bool `yaml:"publish_frames"`
+}
+
+// SingleSpacecraft returns a mission of one spacecraft, named sat, with no links.
+func SingleSpacecraft(databaseFiles []string) *Mission {
+	return &Mission{Spacecraft: []Spacecraft{{Name: "sat", Database: databaseFiles}}}
+}
+
+// Lane returns the lane that an APID's packets take.
+func (s *Spacecraft) Lane(apid int) uint32 {
+	return uint32(1 + slices.IndexFunc(s.Lanes, func(lane []int) bool { return slices.Contains(lane, apid) }))
+}
+
+// Transport returns the key that says how the link's data arrives, and its value.
+func (l *Link) Transport() (kind, address string) {
+	for _, t := range l.transports() {
+		if t.address != "" {
+			return t.kind, t.address
+		}
+	}
+	return "", ""
+}
+
+type transport struct{ kind, address string }
+
+func (l *Link) transports() []transport {
+	return []transport{{"tcp_client", l.TCPClient}, {"tcp_server", l.TCPServer}, {"udp", l.UDP}, {"folder", l.Folder}}
+}
