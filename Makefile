@@ -1,0 +1,48 @@
+# Every target needs only Go, except that e2e needs a Docker engine.
+
+BUF_VERSION  := v1.75.0
+LINT_VERSION := v2.15.0
+
+# Tools are installed outside the tree, each in a folder named for its version.
+CACHE ?= $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/perigee
+BUF   := $(CACHE)/buf-$(BUF_VERSION)/buf
+LINT  := $(CACHE)/golangci-lint-$(LINT_VERSION)/golangci-lint
+
+.PHONY: build demo test e2e bench lint generate clean
+
+build:
+	CGO_ENABLED=0 go build -o bin/perigee ./cmd/perigee
+
+demo: build
+	bin/perigee demo
+
+# Go's test cache cannot see that the scenarios depend on the binary they build.
+test:
+	go test $$(go list ./... | grep -v '/e2e$$')
+	go test -count=1 ./e2e
+
+e2e:
+	go test -count=1 -tags e2e -timeout 20m -v ./e2e
+
+bench: build
+	go run ./bench/fec
+	go run ./bench/decode
+	go run ./bench/pipeline
+
+lint: $(LINT)
+	$(LINT) run ./...
+
+generate: $(BUF)
+	GOBIN=$(CACHE)/protoc go install \
+		google.golang.org/protobuf/cmd/protoc-gen-go \
+		github.com/planetscale/vtprotobuf/cmd/protoc-gen-go-vtproto
+	PATH="$(CACHE)/protoc:$$PATH" $(BUF) generate
+
+clean:
+	rm -rf bin
+
+$(BUF):
+	GOBIN=$(@D) go install github.com/bufbuild/buf/cmd/buf@$(BUF_VERSION)
+
+$(LINT):
+	GOBIN=$(@D) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
