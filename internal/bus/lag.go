@@ -77,3 +77,19 @@ func sequence(count int) []int {
 	}
 	return all
 }
+
+// EndOffsets returns, for each partition, the offset that its next record will get. It waits for Kafka.
+func (b *Bus) EndOffsets(ctx context.Context, topic Topic) ([]int64, error) {
+	count, err := b.Partitions(ctx, topic)
+	if err != nil {
+		return nil, err
+	}
+	ends := make([]int64, count)
+	return ends, b.retry(ctx, "find the ends of "+b.Name(topic), func() error {
+		offsets, err := b.listOffsets(ctx, b.Name(topic), sequence(count)...)
+		for _, o := range offsets {
+			ends[o.Partition] = o.LastOffset
+		}
+		return err
+	})
+}
