@@ -13,3 +13,18 @@ type Spacecraft struct {
 	Database  string   `json:"database"`
 	Activated tai.Time `json:"activated"`
 }
+
+// FieldList answers GET /api/v1/databases/{version}/fields.
+type FieldList struct {
+	Fields []Field `json:"fields"`
+}
+
+// Field is one entry of a version's dictionary.
+type Field struct {
+	ID          int    `json:"id"`
+	Name        string `json:"name"`
+	RawType     string `json:"raw_type"`
+	Type        string `json:"type"`
+	Unit        string `json:"unit,omitempty"`
+	Description string `json:"description,omitempty"`
+}

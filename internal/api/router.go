@@ -68,6 +68,11 @@ func Handle[Req, Resp any](r *Router, pattern string, decode func(*http.Request)
 // NoRequest is the decoder for a route that takes nothing.
 func NoRequest(*http.Request) (struct{}, error) { return struct{}{}, nil }
 
+// PathValue is the decoder for a route that takes one part of its path.
+func PathValue(name string) func(*http.Request) (string, error) {
+	return func(req *http.Request) (string, error) { return req.PathValue(name), nil }
+}
+
 // observed times each call, and logs the failures that are ours.
 func (r *Router) observed(pattern string) endpoint.Middleware {
 	return func(next endpoint.Endpoint) endpoint.Endpoint {
