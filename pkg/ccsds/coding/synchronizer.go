@@ -203,10 +203,6 @@ func (s *Synchronizer) preferBetterMarker() bool {
 		return false
 	}
 	if s.lock.active && s.lock.due <= better.BitOffset {
-		if s.lock.checked && s.lock.present && s.lock.hit.Errors <= better.MarkerErrors {
-			s.search, s.hasNext = s.lock.due, false
-			return true
-		}
 		s.coast()
 	}
 	s.next, s.search = better, better.BitOffset
