@@ -83,3 +83,12 @@ func (ps Problems) Err() error {
 	}
 	return nil
 }
+
+// MakeStrict turns every Warning into an Error.
+func (ps Problems) MakeStrict() {
+	for i := range ps {
+		if ps[i].Severity == Warning {
+			ps[i].Severity = Error
+		}
+	}
+}

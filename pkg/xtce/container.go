@@ -1,0 +1,173 @@
+package xtce
+
+import (
+	"github.com/perigee-ground/perigee/pkg/mdb"
+)
+
+func readContainer(e element, c *mdb.SequenceContainer) {
+	c.Abstract = e.boolean("abstract", false)
+	c.IdlePattern = e.str("idlePattern", "")
+	if base := e.child("BaseContainer"); base.Exists() {
+		c.BaseContainer = modelOf[mdb.SequenceContainer](base.lookupPart(containerClass, "containerRef"))
+		restriction := base.child("RestrictionCriteria")
+		c.RestrictionCriteria = readOptionalCriteria(restriction)
+		c.NextContainer = restriction.child("NextContainer").containerRef()
+	}
+	if rate := e.child("DefaultRateInStream"); rate.Exists() {
+		c.DefaultRateInStream = readRate(rate, nil)
+	}
+	for rate := range e.child("RateInStreamSet").each("RateInStream") {
+		c.RatesInStream = append(c.RatesInStream, readRate(rate, rate.streamRef("streamRef")))
+	}
+	if binary := e.child("BinaryEncoding"); binary.Exists() {
+		c.BinaryEncoding = &mdb.DataEncoding{Kind: mdb.BinaryEncoding}
+		readLayout(binary, c.BinaryEncoding)
+		readBinaryEncoding(binary, c.BinaryEncoding)
+	}
+	for item := range e.child("EntryList").each() {
+		entry := &mdb.Entry{Source: item.source()}
+		item.scope = e.within(item.Line(), "this entry, and those placed after it, in container", &entry.Disabled)
+		e.parts = append(e.parts, item.scope)
+		if readEntry(item, entry) {
+			c.Entries = append(c.Entries, entry)
+		}
+	}
+}
+
+func readRate(e element, stream *mdb.Stream) *mdb.RateInStream {
+	return &mdb.RateInStream{
+		Source:             e.source(),
+		Stream:             stream,
+		PerContainerUpdate: oneOf(e, "basis", "", "perSecond", "perContainerUpdate") == "perContainerUpdate",
+		MinimumValue:       e.optionalFloat("minimumValue"),
+		MaximumValue:       e.optionalFloat("maximumValue"),
+	}
+}
+
+var entryKinds = []mdb.EntryKind{
+	mdb.ParameterRefEntry, mdb.ContainerRefEntry, mdb.ArrayParameterRefEntry, mdb.ParameterSegmentRefEntry,
+	mdb.ContainerSegmentRefEntry, mdb.StreamSegmentEntry, mdb.IndirectParameterRefEntry,
+}
+
+// readEntry reports whether e takes a place in the container.
+func readEntry(e element, entry *mdb.Entry) bool {
+	for _, kind := range entryKinds {
+		if e.Name() == string(kind) {
+			entry.Kind = kind
+		}
+	}
+	if entry.Kind == "" {
+		e.Close()
+		if isDescriptive(e.Name()) {
+			e.warnf("stray", "<%s> is out of place in <EntryList>, and is left out", e.Name())
+			return false
+		}
+		e.faultf("unknown", "<%s> is no entry of a telemetry container", e.Name())
+		return true
+	}
+	readDescription(e, &entry.Description)
+	readPlacement(e, entry)
+	switch entry.Kind {
+	case mdb.ParameterRefEntry, mdb.ArrayParameterRefEntry, mdb.ParameterSegmentRefEntry:
+		if entry.Parameter = modelOf[mdb.Parameter](e.lookup(parameterClass, "parameterRef")); entry.Parameter != nil {
+			e.doc.entries = append(e.doc.entries, pendingEntry{e.scope, entry})
+		}
+	case mdb.ContainerRefEntry, mdb.ContainerSegmentRefEntry:
+		entry.Container = modelOf[mdb.SequenceContainer](e.lookupPart(containerClass, "containerRef"))
+	case mdb.StreamSegmentEntry:
+		entry.Stream = e.streamRef("streamRef")
+	case mdb.IndirectParameterRefEntry:
+		entry.ParameterInstance = e.needChild("ParameterInstance").instanceRef()
+		entry.AliasNameSpace = e.str("aliasNameSpace", "")
+	}
+	switch entry.Kind {
+	case mdb.ArrayParameterRefEntry:
+		entry.Dimensions = readDimensions(e.child("DimensionList"))
+		entry.LastEntryForThisArrayInstance = e.boolean("lastEntryForThisArrayInstance", false)
+	case mdb.ParameterSegmentRefEntry, mdb.ContainerSegmentRefEntry, mdb.StreamSegmentEntry:
+		e.need("sizeInBits")
+		entry.Order, entry.SizeInBits = e.integer("order", -1, 0), e.integer("sizeInBits", 0, 1)
+	}
+	e.finish()
+	return true
+}
+
+func readPlacement(e element, entry *mdb.Entry) {
+	if location := e.child("LocationInContainerInBits"); location.Exists() {
+		entry.Location = &mdb.Location{
+			Reference: oneOf(location, "referenceLocation", mdb.PreviousEntry, mdb.PreviousEntry, mdb.ContainerStart, mdb.ContainerEnd, mdb.NextEntry),
+			Offset:    readIntegerValue(location, -maxCount),
+		}
+	}
+	if repeat := e.child("RepeatEntry"); repeat.Exists() {
+		entry.Repeat = &mdb.Repeat{Count: readIntegerValue(repeat.needChild("Count"), 0)}
+		offset := repeat.child("Offset")
+		entry.Repeat.Offset = readIntegerValue(offset, -maxCount)
+		if unit := offset.integer("offsetSizeInBits", 1, 1); unit != 1 {
+			offset.faultf("unsupported", "offsetSizeInBits %d is not applied; give the offset in bits", unit)
+		}
+	}
+	entry.IncludeCondition = readOptionalCriteria(e.child("IncludeCondition"))
+	entry.TimeAssociation = readTimeAssociation(e.child("TimeAssociation"))
+}
+
+type pendingEntry struct {
+	*scope
+	*mdb.Entry
+}
+
+// checkEntries disables the entries whose parameter cannot be laid out in bits.
+// Nothing leans on an entry, so these faults spread no further.
+func (l *loader) checkEntries() {
+	known := map[*mdb.DataType]*mdb.DataType{}
+	for _, e := range l.entries {
+		if e.Disabled {
+			continue
+		}
+		p := e.Parameter
+		switch bare := findUnencoded(p.Type, known); {
+		case bare != nil:
+			e.fault(e.Source, "missing", "type %s of parameter %s has no encoding", bare.QualifiedName, p.QualifiedName)
+		case e.Kind == mdb.ArrayParameterRefEntry && p.Type.Kind != mdb.ArrayType:
+			e.fault(e.Source, "value", "parameter %s is not an array", p.QualifiedName)
+		case p.Type.Kind == mdb.ArrayType && e.Dimensions == nil && p.Type.Dimensions == nil:
+			e.fault(e.Source, "missing", "array %s has no <DimensionList>, here or in its type", p.QualifiedName)
+		}
+	}
+}
+
+// findUnencoded returns a type within t that has no encoding, or nil.
+func findUnencoded(t *mdb.DataType, known map[*mdb.DataType]*mdb.DataType) *mdb.DataType {
+	switch {
+	case t.Encoding != nil:
+		return nil
+	case t.Kind == mdb.ArrayType:
+		return findUnencoded(t.ElementType, known)
+	case t.Kind != mdb.AggregateType:
+		return t
+	}
+	bare, seen := known[t]
+	if !seen {
+		for _, member := range t.Members {
+			if bare = findUnencoded(member.Type, known); bare != nil {
+				break
+			}
+		}
+		known[t] = bare
+	}
+	return bare
+}
+
+func readMessage(e element, m *mdb.Message) {
+	m.Match = readCriteria(e.needChild("MatchCriteria"))
+	m.Container = e.needChild("ContainerRef", "ContainRef").containerRef()
+}
+
+func readService(e element, s *mdb.Service) {
+	for ref := range e.child("MessageRefSet").each("MessageRef") {
+		s.Messages = append(s.Messages, modelOf[mdb.Message](ref.lookup(messageClass, "messageRef")))
+	}
+	for ref := range e.child("ContainerRefSet").each("ContainerRef") {
+		s.Containers = append(s.Containers, ref.containerRef())
+	}
+}

@@ -1,0 +1,48 @@
+package xtce
+
+import "github.com/perigee-ground/perigee/pkg/mdb"
+
+func readParameter(e element, p *mdb.Parameter) {
+	p.Type = modelOf[mdb.DataType](e.lookup(typeClass, "parameterTypeRef"))
+	p.InitialValue = e.optionalStr("initialValue", nil)
+
+	properties := e.child("ParameterProperties")
+	p.DataSource = oneOf(properties, "dataSource", mdb.Telemetered, mdb.Telemetered, mdb.Derived, mdb.Constant, mdb.Local, mdb.Ground)
+	p.ReadOnly = properties.boolean("readOnly", false)
+	p.Persistence = properties.boolean("persistence", true)
+	p.SystemName = properties.child("SystemName").text()
+	p.ValidityCondition = readOptionalCriteria(properties.child("ValidityCondition"))
+	p.TimeAssociation = readTimeAssociation(properties.child("TimeAssociation"))
+	for address := range properties.child("PhysicalAddressSet").each("PhysicalAddress") {
+		p.PhysicalAddresses = append(p.PhysicalAddresses, readAddress(address))
+	}
+}
+
+func readAddress(e element) *mdb.PhysicalAddress {
+	if !e.Exists() {
+		return nil
+	}
+	return &mdb.PhysicalAddress{
+		SourceName:    e.str("sourceName", ""),
+		SourceAddress: e.str("sourceAddress", ""),
+		SubAddress:    readAddress(e.child("SubAddress")),
+	}
+}
+
+func readTimeAssociation(e element) *mdb.TimeAssociation {
+	if !e.Exists() {
+		return nil
+	}
+	return &mdb.TimeAssociation{
+		Source:          e.source(),
+		Ref:             e.instanceRef(),
+		InterpolateTime: e.boolean("interpolateTime", true),
+		Offset:          e.float("offset", 0),
+		Unit:            e.timeUnit("unit", mdb.Seconds),
+	}
+}
+
+func (e element) timeUnit(attr string, otherwise mdb.TimeUnit) mdb.TimeUnit {
+	return oneOf(e, attr, otherwise, mdb.Seconds, mdb.Milliseconds, mdb.Microseconds, mdb.Nanoseconds,
+		mdb.Picoseconds, mdb.Minutes, mdb.Hours, mdb.Days, mdb.Months, mdb.Years)
+}

@@ -1,0 +1,96 @@
+package xtce
+
+import (
+	"slices"
+	"strings"
+)
+
+// finish reports all within e that the reader left, and closes it. What might
+// bear on a value or a position disables the scope.
+func (e element) finish() {
+	e.reportUnread(false)
+	e.Close()
+}
+
+func (e element) reportUnread(inDescription bool) {
+	name := e.Name()
+	inDescription = inDescription || isDescriptive(name)
+	e.checkVersion(name)
+	for attr := range e.Attrs() {
+		if attr.Taken() {
+			e.checkVersion(attr.Name())
+		} else {
+			e.reportAttribute(attr.Name(), inDescription)
+		}
+	}
+	if e.HasUnreadText() {
+		e.warnf("stray", "the text in <%s> means nothing in XTCE, and is left out", name)
+	}
+	order, reached := childOrder(name), 0
+	for node := range e.Children() {
+		child := element{node, e.scope}
+		if rank := slices.Index(order, child.Name()); rank >= reached {
+			reached = rank
+		} else if rank >= 0 && child.Taken() && e.doc.once(name+" "+child.Name()) {
+			child.warnf("order", "<%s> should come before <%s> in <%s>; it is honoured here and below", child.Name(), order[reached], name)
+		}
+		switch {
+		case child.Closed():
+		case child.Taken():
+			child.reportUnread(inDescription)
+		case inDescription || isDescriptive(child.Name()) || e.owner == nil:
+			child.warnf("stray", "<%s> is unknown, repeated or out of place in <%s>, and is left out", child.Name(), name)
+		default:
+			child.faultf("unknown", "<%s> is unknown, repeated or out of place in <%s>", child.Name(), name)
+		}
+	}
+}
+
+// isDescriptive reports whether nothing in an element can bear on a value.
+func isDescriptive(name string) bool {
+	switch name {
+	case "LongDescription", "ShortDescription", "Description", "AliasSet", "AncillaryDataSet", "Header",
+		"UnitSet", "ToString", "PhysicalAddressSet", "SystemName":
+		return true
+	}
+	return false
+}
+
+// weightyAttributes are those whose default gives another value or position,
+// so that it is not safe to pass over one that is misspelt or misplaced.
+var weightyAttributes = strings.Fields(`sizeInBits encoding byteOrder bitOrder sizeInBitsOfSizeTag baseType
+	referenceLocation comparisonOperator useCalibratedValue instance slope intercept scale offset extrapolate
+	minInclusive maxInclusive minExclusive maxExclusive rangeForm minViolations minConformance maxValue abstract`)
+
+func (e element) reportAttribute(name string, inDescription bool) {
+	if name == "xmlns" || strings.HasPrefix(name, "xmlns:") || strings.HasPrefix(name, "xsi:") || strings.HasSuffix(name, ":schemaLocation") {
+		return // these speak to an XML parser
+	}
+	if !inDescription && e.owner != nil {
+		for _, weighty := range weightyAttributes {
+			switch {
+			case name == weighty:
+				e.faultf("unknown", "attribute %s is out of place in <%s>", name, e.Name())
+				return
+			case resembles(name, weighty):
+				e.faultf("unknown", "attribute %s of <%s> is unknown (is %s meant?)", name, e.Name(), weighty)
+				return
+			}
+		}
+	}
+	e.warnf("stray", "attribute %s of <%s> is unknown, and is left out", name, e.Name())
+}
+
+// resembles reports whether two words differ, case and punctuation aside, in
+// one short stretch at most.
+func resembles(written, word string) bool {
+	a := strings.ToLower(strings.ReplaceAll(strings.ReplaceAll(written, "_", ""), "-", ""))
+	b := strings.ToLower(word)
+	for a != "" && b != "" && a[0] == b[0] {
+		a, b = a[1:], b[1:]
+	}
+	for a != "" && b != "" && a[len(a)-1] == b[len(b)-1] {
+		a, b = a[:len(a)-1], b[:len(b)-1]
+	}
+	return max(len(a), len(b)) <= min(2, len(word)/4)
+}

@@ -1,0 +1,97 @@
+package xtce
+
+import (
+	"math"
+
+	"github.com/perigee-ground/perigee/pkg/mdb"
+)
+
+// yamcsIgnore is what Yamcs databases write where the schema demands a dynamic
+// size, but a terminator, a tag or an algorithm gives it.
+const yamcsIgnore = "_yamcs_ignore"
+
+// readIntegerValue reads an IntegerValueType. A fixed one must be at least low.
+func readIntegerValue(parent element, low int64) (v mdb.IntegerValue) {
+	switch e := parent.needChild("FixedValue", "DynamicValue", "DiscreteLookupList"); e.Name() {
+	case "FixedValue":
+		v.Fixed = e.toInteger("the value", e.TakeText(), low, maxCount)
+	case "DynamicValue":
+		adjustment := e.child("LinearAdjustment")
+		v.Dynamic = &mdb.DynamicValue{
+			Ref:       e.needChild("ParameterInstanceRef").instanceRef(),
+			Slope:     adjustment.float("slope", 1),
+			Intercept: adjustment.float("intercept", 0),
+		}
+	case "DiscreteLookupList":
+		v.Lookup = readLookups(e)
+	}
+	return v
+}
+
+func readLookups(e element) *mdb.DiscreteLookupList {
+	list := &mdb.DiscreteLookupList{Source: e.source()}
+	if text, ok := e.attr("defaultValue"); ok {
+		list.DefaultValue = new(e.toInteger("defaultValue", text, math.MinInt32, maxCount))
+	}
+	e.needChild("DiscreteLookup")
+	for row := range e.each("DiscreteLookup") {
+		row.need("value")
+		list.Lookups = append(list.Lookups, mdb.DiscreteLookup{Match: readCriteria(row), Value: int64(row.integer("value", 0, math.MinInt32))})
+	}
+	return list
+}
+
+// readSize reads the size of a string or of binary data, with or without a
+// <Fixed> around it. It returns nil if none is given.
+func readSize(e element) *mdb.IntegerValue {
+	if fixed := e.child("Fixed"); fixed.Exists() {
+		e = fixed
+	}
+	value := e.child("FixedValue", "DynamicValue", "DiscreteLookupList")
+	if !value.Exists() {
+		return nil
+	}
+	if ref, _ := value.child("ParameterInstanceRef").attr("parameterRef"); ref == yamcsIgnore {
+		value.warnf("irregular", "%s is a placeholder of Yamcs, and is read as no size", yamcsIgnore)
+		value.Close()
+		return nil
+	}
+	return new(readIntegerValue(e, 0))
+}
+
+func readDimensions(list element) (dimensions []mdb.Dimension) {
+	list.needChild("Dimension", "Size")
+	for e := range list.each("Dimension", "Size") {
+		if e.Name() == "Size" {
+			e.warnf("irregular", "<Size> in <DimensionList> is not XTCE, and is read as the indexes from 0 to size-1")
+			dimensions = append(dimensions, mdb.Dimension{EndingIndex: lessOne(readIntegerValue(e, 0))})
+			continue
+		}
+		d := mdb.Dimension{
+			StartingIndex: readIntegerValue(e.needChild("StartingIndex"), 0),
+			EndingIndex:   readIntegerValue(e.needChild("EndingIndex"), -1),
+		}
+		if first, last := d.StartingIndex, d.EndingIndex; first.IsFixed() && last.IsFixed() && last.Fixed < first.Fixed-1 {
+			e.faultf("value", "the dimension ends at index %d, before its start at %d", last.Fixed, first.Fixed)
+		}
+		dimensions = append(dimensions, d)
+	}
+	return dimensions
+}
+
+func lessOne(v mdb.IntegerValue) mdb.IntegerValue {
+	switch {
+	case v.Dynamic != nil:
+		v.Dynamic.Intercept--
+	case v.Lookup != nil:
+		for i := range v.Lookup.Lookups {
+			v.Lookup.Lookups[i].Value--
+		}
+		if v.Lookup.DefaultValue != nil {
+			*v.Lookup.DefaultValue--
+		}
+	default:
+		v.Fixed--
+	}
+	return v
+}
