@@ -1,0 +1,56 @@
+package store
+
+import (
+	"context"
+	"slices"
+
+	"github.com/perigee-ground/perigee/internal/bus"
+	"github.com/perigee-ground/perigee/internal/columnar"
+	"github.com/perigee-ground/perigee/pkg/ccsds/tai"
+)
+
+// Packet is a raw packet in a query's answer. It is valid only during the call that gets it.
+type Packet struct {
+	ID       bus.ID
+	Received tai.Time
+	APID     uint32
+	Data     []byte
+}
+
+// Packets calls yield for each packet of these APIDs (of all, if none is given)
+// that was received from one time to another, both included, in that order.
+func (v *View) Packets(ctx context.Context, apids []uint32, from, to tai.Time, yield func(*Packet) error) error {
+	apids = slices.Sorted(slices.Values(apids))
+	wanted := func(s *segment) bool { return len(apids) == 0 || s.holdsAny(apids) }
+	return v.merge(ctx, from, to, wanted, func(r *groupReader) cursor {
+		c := &packetCursor{places: r.places(columnReceived), apids: r.column(columnAPID), data: r.column(columnPacket), row: -1, yield: yield}
+		c.wanted = func(at *place, apid uint32) bool {
+			return from <= at.time && at.time <= to && (len(apids) == 0 || slices.Contains(apids, apid)) && !v.hides(r.segment, at.id)
+		}
+		return c
+	})
+}
+
+type packetCursor struct {
+	places      []place
+	apids, data *columnar.Column
+	row         int
+	wanted      func(*place, uint32) bool
+	yield       func(*Packet) error
+	packet      Packet
+}
+
+func (c *packetCursor) next() *place {
+	for c.row++; c.row < len(c.places); c.row++ {
+		if at := &c.places[c.row]; c.wanted(at, uint32(c.apids.Words[c.row])) {
+			return at
+		}
+	}
+	return nil
+}
+
+func (c *packetCursor) emit() error {
+	at := &c.places[c.row]
+	c.packet = Packet{at.id, at.received, uint32(c.apids.Words[c.row]), c.data.Blob(c.row)}
+	return c.yield(&c.packet)
+}

@@ -1,0 +1,66 @@
+// Package store keeps packets and their values in Parquet files, and answers
+// queries from those files and from what is not yet written. docs/archive.md
+// describes the layout.
+package store
+
+import (
+	"context"
+	"sync"
+	"sync/atomic"
+
+	"github.com/perigee-ground/perigee/internal/columnar"
+	"github.com/perigee-ground/perigee/internal/objects"
+	"github.com/perigee-ground/perigee/pkg/record"
+)
+
+// formatVersion is in every commit, dictionary and Parquet file.
+const formatVersion = 1
+
+// Store is an archive. Several processes may share one if they write different shards.
+type Store struct {
+	objects  objects.Store
+	budget   int64
+	buffered atomic.Int64 // bytes, over all shards
+
+	// writers holds the one encoder, so that its memory does not grow with the shards.
+	writers chan *columnar.Writer
+
+	mu           sync.Mutex
+	open         map[ShardID]*Shard
+	others       map[ShardID]*manifest // as last read
+	dictionaries map[string]*record.Dictionary
+}
+
+// New returns the archive in storage. It holds about budget bytes of rows in
+// memory before it writes them.
+func New(storage objects.Store, budget int64) *Store {
+	s := &Store{
+		objects: storage, budget: budget, writers: make(chan *columnar.Writer, 1),
+		open: map[ShardID]*Shard{}, others: map[ShardID]*manifest{}, dictionaries: map[string]*record.Dictionary{},
+	}
+	s.writers <- columnar.NewWriter()
+	return s
+}
+
+// relieve commits the fullest shards until the rest fit the budget. A shard
+// whose commit fails drops its rows, and reports that to its own writer.
+func (s *Store) relieve(ctx context.Context) {
+	for s.buffered.Load() > s.budget && ctx.Err() == nil {
+		var fullest *Shard
+		s.mu.Lock()
+		for _, shard := range s.open {
+			if fullest == nil || shard.buffered.Load() > fullest.buffered.Load() {
+				fullest = shard
+			}
+		}
+		s.mu.Unlock()
+		if fullest == nil {
+			return
+		}
+		fullest.work.Lock()
+		if s.buffered.Load() > s.budget {
+			_ = fullest.commit(context.WithoutCancel(ctx))
+		}
+		fullest.work.Unlock()
+	}
+}

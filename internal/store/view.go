@@ -1,0 +1,223 @@
+package store
+
+import (
+	"context"
+	"fmt"
+	"maps"
+
+	"github.com/perigee-ground/perigee/internal/bus"
+	"github.com/perigee-ground/perigee/internal/columnar"
+	"github.com/perigee-ground/perigee/pkg/ccsds/tai"
+	"github.com/perigee-ground/perigee/pkg/record"
+)
+
+// View is one spacecraft's packets or values at one moment. It is for one goroutine.
+type View struct {
+	store    *Store
+	segments []*segment
+	// live has the ids in each live shard that holds something of the spacecraft.
+	live   []*liveIDs
+	reader columnar.Reader
+}
+
+// segment is a file, or a table that is still in memory.
+type segment struct {
+	*file
+	playback bool
+	sheet    *sheet
+
+	// These are set while a query reads the segment.
+	opened    *columnar.File
+	columns   []int32
+	positions map[int32]int
+}
+
+// shardState is a consistent picture of one shard.
+type shardState struct {
+	files  []*file
+	seen   []byte
+	tables map[tableKey]*table
+}
+
+// states returns every shard of a kind: those of this process as they are now,
+// and the others as of their last commit.
+func (s *Store) states(ctx context.Context, kind Kind) (map[ShardID]shardState, error) {
+	s.mu.Lock()
+	open := maps.Clone(s.open)
+	s.mu.Unlock()
+	states := map[ShardID]shardState{}
+	for id, shard := range open {
+		if id.Kind != kind {
+			continue
+		}
+		if state, ok := shard.state(); ok {
+			states[id] = state
+		}
+	}
+	others, err := s.readManifests(ctx, kind, "log/"+string(kind), func(id ShardID) bool {
+		_, known := states[id]
+		return known
+	})
+	for id, m := range others {
+		states[id] = shardState{files: m.files, seen: m.seen}
+	}
+	return states, err
+}
+
+func (s *Shard) state() (state shardState, ok bool) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.seen == nil {
+		return state, false
+	}
+	seen, err := s.seen.MarshalBinary()
+	state = shardState{files: s.manifest.files, seen: seen, tables: map[tableKey]*table{}}
+	for key, t := range s.tables {
+		state.tables[key] = t.snapshot()
+	}
+	return state, err == nil
+}
+
+// Progress returns how many of a stream's records have been dealt with. A file
+// that came both live and as playback counts by the route that has got further.
+func (s *Store) Progress(ctx context.Context, kind Kind, stream uint64) (uint64, error) {
+	var live, playback uint64
+	states, err := s.states(ctx, kind)
+	if err != nil {
+		return 0, err
+	}
+	for id, state := range states {
+		seen, err := readSeen(state.seen)
+		if err != nil {
+			return 0, err
+		}
+		if id.Playback {
+			playback += seen.Count(stream)
+		} else {
+			live += seen.Count(stream)
+		}
+	}
+	return max(live, playback), nil
+}
+
+// View returns what the archive now holds of a spacecraft.
+func (s *Store) View(ctx context.Context, kind Kind, spacecraft string) (*View, error) {
+	states, err := s.states(ctx, kind)
+	if err != nil {
+		return nil, err
+	}
+	v := &View{store: s}
+	for id, state := range states {
+		before := len(v.segments)
+		for _, f := range state.files {
+			if f.Spacecraft == spacecraft {
+				v.segments = append(v.segments, &segment{file: f, playback: id.Playback})
+			}
+		}
+		for key, t := range state.tables {
+			if key.Spacecraft == spacecraft {
+				sheet := newSheet(key, t)
+				v.segments = append(v.segments, &segment{file: sheet.file, playback: id.Playback, sheet: sheet})
+			}
+		}
+		if !id.Playback && len(v.segments) > before {
+			seen, err := readSeen(state.seen)
+			if err != nil {
+				return nil, err
+			}
+			v.live = append(v.live, &liveIDs{seen, map[bus.ID]uint64{}})
+		}
+	}
+	return v, nil
+}
+
+// Empty reports whether the view holds nothing.
+func (v *View) Empty() bool { return len(v.segments) == 0 }
+
+// Dictionaries returns the database versions that the view's values were decoded with.
+func (v *View) Dictionaries(ctx context.Context) (map[string]*record.Dictionary, error) {
+	found := map[string]*record.Dictionary{}
+	for _, s := range v.segments {
+		if s.sheet != nil {
+			found[s.Database] = s.sheet.dict
+		} else if found[s.Database] == nil {
+			dict, err := v.store.dictionary(ctx, s.Database)
+			if err != nil {
+				return nil, err
+			}
+			found[s.Database] = dict
+		}
+	}
+	return found, nil
+}
+
+// open finds a segment's columns.
+func (v *View) open(ctx context.Context, s *segment) (err error) {
+	if s.positions != nil {
+		return nil
+	}
+	if s.sheet != nil {
+		for _, field := range s.sheet.fields {
+			s.columns = append(s.columns, field.ID)
+		}
+	} else {
+		readAt := func(p []byte, offset int64) error { return v.store.objects.ReadAt(ctx, s.Name, p, offset) }
+		if s.opened, err = columnar.Open(readAt, s.Size); err != nil {
+			return err
+		}
+		s.columns = s.opened.IDs()
+	}
+	s.positions = make(map[int32]int, len(s.columns))
+	for position, id := range s.columns {
+		s.positions[id] = position
+	}
+	return nil
+}
+
+func (s *segment) release() { s.opened, s.columns, s.positions = nil, nil, nil }
+
+// groupReader reads the columns of one row group, and keeps the first error.
+type groupReader struct {
+	view *View
+	*segment
+	group int
+	err   error
+}
+
+// optional returns nil for a column that the segment does not have.
+func (r *groupReader) optional(id int32) (column *columnar.Column) {
+	position, found := r.positions[id]
+	switch {
+	case !found || r.err != nil:
+	case r.sheet != nil:
+		column = &columnar.Column{}
+		column.Reset()
+		r.sheet.Fill(r.group, &r.sheet.fields[position], column)
+	default:
+		column, r.err = r.view.reader.Read(r.opened, r.group, position)
+	}
+	return column
+}
+
+func (r *groupReader) column(id int32) *columnar.Column {
+	column := r.optional(id)
+	if column == nil && r.err == nil {
+		r.err = fmt.Errorf("the column with field id %d is missing", id)
+	}
+	return column
+}
+
+// places reads each row's place, with its time from the given column.
+func (r *groupReader) places(timeColumn int32) []place {
+	times, received := r.column(timeColumn), r.column(columnReceived)
+	streams, lanes, ordinals := r.column(columnStream), r.column(columnLane), r.column(columnOrdinal)
+	if r.err != nil {
+		return nil
+	}
+	places := make([]place, len(times.Words))
+	for i := range places {
+		id := bus.ID{Stream: uint64(streams.Words[i]), Lane: uint32(lanes.Words[i]), Ordinal: uint64(ordinals.Words[i])}
+		places[i] = place{tai.Time(times.Words[i]), tai.Time(received.Words[i]), id}
+	}
+	return places
+}

@@ -1,0 +1,117 @@
+package archive
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strconv"
+	"time"
+	"unicode/utf8"
+
+	"github.com/perigee-ground/perigee/internal/bus"
+	"github.com/perigee-ground/perigee/internal/registry"
+	"github.com/perigee-ground/perigee/internal/store"
+	"github.com/perigee-ground/perigee/pkg/ccsds/packet"
+	"github.com/perigee-ground/perigee/pkg/record/pb"
+)
+
+// errBadRecord is wrapped by the errors that are the record's own fault.
+var errBadRecord = errors.New("cannot be archived")
+
+func badRecord(cause error) error { return fmt.Errorf("%w: %w", errBadRecord, cause) }
+
+// outcome is what became of one record.
+type outcome struct {
+	fresh   bool
+	skipped uint64
+	items   int // packets or samples
+}
+
+func (p *partition) addAll(ctx context.Context, batch store.Batch, records []bus.Record) error {
+	var items, repeats int64
+	start, reported := time.Now(), false
+	for i := range records {
+		r := &records[i]
+		result, err := p.add(ctx, batch, r)
+		switch {
+		case errors.Is(err, errBadRecord):
+			if r.Header.ID.Stream != 0 {
+				// It still counts as dealt with, so that nobody waits for it.
+				_, result.skipped = batch.Skip(r.Header.ID)
+			}
+			err, reported = p.producer.Reject(ctx, p.topic, r, err.Error()), true
+		case result.fresh:
+			items += int64(result.items)
+			p.Tracer.Step(r.Header.Trace, "archive "+string(p.kind), start)
+		default:
+			repeats++
+		}
+		if err == nil && result.skipped > 0 {
+			err, reported = p.reportSkipped(ctx, r, result.skipped), true
+		}
+		if err != nil {
+			return err
+		}
+	}
+	if p.repeats.Add(ctx, repeats); p.kind == store.Packets {
+		p.packets.Add(ctx, items)
+	} else {
+		p.values.Add(ctx, items)
+	}
+	if reported {
+		// A commit may follow at any moment, and then the record is never read again.
+		return p.producer.Flush(ctx)
+	}
+	return nil
+}
+
+func (p *partition) add(ctx context.Context, batch store.Batch, r *bus.Record) (result outcome, err error) {
+	if err := r.Check(); err != nil {
+		return result, badRecord(err)
+	}
+	spacecraft, _ := bus.SplitKey(r.Key)
+	if spacecraft == "" || !utf8.ValidString(spacecraft) || !utf8.ValidString(r.Header.Link) || !utf8.ValidString(r.Header.Database) {
+		return result, badRecord(errors.New("its key must name a spacecraft, and its key and headers must be UTF-8"))
+	}
+	if p.kind == store.Packets {
+		if len(r.Value) <= packet.HeaderLength {
+			return result, badRecord(fmt.Errorf("%d bytes are too few for a space packet", len(r.Value)))
+		}
+		result.items = 1
+		result.fresh, result.skipped = batch.AddPacket(spacecraft, &r.Header, uint32(packet.APID(r.Value)), r.Value)
+		return result, nil
+	}
+	if err := p.decode(ctx, r); err != nil {
+		return result, err
+	}
+	result.items = len(p.decoded.IDs)
+	result.fresh, result.skipped = batch.AddValues(spacecraft, &r.Header, p.dict, &p.decoded)
+	return result, nil
+}
+
+func (p *partition) decode(ctx context.Context, r *bus.Record) error {
+	if p.dict == nil || r.Header.Database != p.version {
+		dict, err := p.Registry.Dictionary(ctx, r.Header.Database)
+		if errors.Is(err, registry.ErrUnusable) {
+			return badRecord(err)
+		} else if err != nil {
+			return err
+		}
+		p.version, p.dict = r.Header.Database, dict
+	}
+	if err := p.codec.Read(r.Value, p.dict, &p.decoded); err != nil {
+		return badRecord(err)
+	}
+	return nil
+}
+
+func (p *partition) reportSkipped(ctx context.Context, r *bus.Record, count uint64) error {
+	p.skipped.Add(ctx, int64(count))
+	spacecraft, _ := bus.SplitKey(r.Key)
+	topic, id := p.Bus.Name(p.topic), r.Header.ID.String()
+	return p.producer.Event(ctx, &pb.Event{
+		Spacecraft: fmt.Sprintf("%.255s", spacecraft), Source: group, Kind: "archive.skipped", Severity: pb.Severity_SEVERITY_WARNING,
+		Message: fmt.Sprintf("the %d records before %s on %s have not reached the archive", count, id, topic),
+		Details: map[string]string{"topic": topic, "id": id, "count": strconv.FormatUint(count, 10)},
+	})
+}

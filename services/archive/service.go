@@ -1,0 +1,121 @@
+// Package archive keeps packets and their values in Parquet, and answers queries.
+package archive
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"sync/atomic"
+	"time"
+
+	"go.opentelemetry.io/otel/metric"
+	"golang.org/x/sync/errgroup"
+
+	"github.com/perigee-ground/perigee/internal/bus"
+	"github.com/perigee-ground/perigee/internal/objects"
+	"github.com/perigee-ground/perigee/internal/service"
+	"github.com/perigee-ground/perigee/internal/store"
+)
+
+// Config holds the archive's settings.
+type Config struct {
+	// Dir is the archive's folder. Replicas share it.
+	Dir string
+	// MemoryBytes bounds the rows that wait to be written, over all partitions. The default is 48 MiB.
+	MemoryBytes int64
+	// WriteInterval is the longest that a row waits to be written. The replica
+	// that holds it can answer with it at once, and others only after that.
+	// The default is 30 s; playback waits 3 s at most.
+	WriteInterval time.Duration
+}
+
+const (
+	group            = "archive"
+	playbackInterval = 3 * time.Second
+	// commitBytes bounds what Kafka must keep for a partition, and what a restart reads again.
+	commitBytes = 16 << 20
+)
+
+// source is a topic and the part of the archive that it fills.
+type source struct {
+	topic    bus.Topic
+	kind     store.Kind
+	playback bool
+}
+
+func sources() []source {
+	return []source{
+		{bus.Packets, store.Packets, false}, {bus.PlaybackPackets, store.Packets, true},
+		{bus.Parameters, store.Values, false}, {bus.PlaybackParameters, store.Values, true},
+	}
+}
+
+type archive struct {
+	service.Env
+	interval time.Duration
+	store    *store.Store
+	started  time.Time
+	// behind counts the partitions that have yet to read again what the last owner held in memory.
+	behind atomic.Int32
+
+	packets, values, repeats, skipped metric.Int64Counter
+}
+
+// New returns the service.
+func New(config Config, env service.Env) (service.Service, error) {
+	if config.Dir == "" || config.MemoryBytes < 0 || config.WriteInterval < 0 {
+		return nil, errors.New("the archive needs a folder, and its limits cannot be negative")
+	}
+	if err := os.MkdirAll(config.Dir, 0o755); err != nil {
+		return nil, fmt.Errorf("the archive's folder: %w", err)
+	}
+	return &archive{
+		Env: env, interval: cmp.Or(config.WriteInterval, 30*time.Second), started: time.Now(),
+		store:   store.New(objects.Folder(config.Dir), cmp.Or(config.MemoryBytes, 48<<20)),
+		packets: env.Counter("perigee.archive.packets", "Raw packets taken into the archive"),
+		values:  env.Counter("perigee.archive.values", "Samples taken into the archive"),
+		repeats: env.Counter("perigee.archive.repeats", "Records dropped because the archive had their id"),
+		skipped: env.Counter("perigee.archive.skipped", "Ordinals that were missing when a later one came"),
+	}, nil
+}
+
+func (a *archive) Run(ctx context.Context) error {
+	producer := a.Bus.NewProducer()
+	defer producer.Close()
+	consumers, ctx := errgroup.WithContext(ctx)
+	for _, from := range sources() {
+		// A checkpoint is a commit, so the bus decides when files are written, and writes the last at a stop.
+		consumer := bus.Consumer{Group: group, Topic: from.topic, Interval: a.interval, Bytes: commitBytes}
+		if from.playback {
+			consumer.Interval = min(a.interval, playbackInterval)
+		}
+		consumer.Open = func(ctx context.Context, partition int, _ []byte) (bus.Handler, error) {
+			return a.openPartition(ctx, from, partition, producer)
+		}
+		consumers.Go(func() error { return a.Bus.Consume(ctx, consumer) })
+	}
+	return consumers.Wait()
+}
+
+func (a *archive) Ready() error {
+	for _, from := range sources() {
+		if err := a.Bus.Consuming(group, from.topic); err != nil {
+			return err
+		}
+	}
+	if a.behind.Load() > 0 {
+		return errors.New("catching up with Kafka")
+	}
+	return nil
+}
+
+// awaitStart keeps a query that comes right after a restart from missing what
+// was in memory before it. History stays readable when Kafka is away.
+func (a *archive) awaitStart(ctx context.Context) {
+	const patience, poll = 15 * time.Second, 10 * time.Millisecond
+	for time.Since(a.started) < patience && ctx.Err() == nil && a.Ready() != nil {
+		time.Sleep(poll)
+	}
+}
