@@ -1,7 +1,90 @@
 package main
 
-import "github.com/spf13/cobra"
+import (
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"os"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/perigee-ground/perigee/examples/wise"
+	"github.com/perigee-ground/perigee/internal/sim"
+	"github.com/perigee-ground/perigee/pkg/ccsds/tai"
+)
+
+// simBitErrorRate damages most frames, and leaves Reed-Solomon a wide margin.
+const simBitErrorRate = 2e-4
+
+type simFlags struct {
+	options     sim.Options
+	listen, out string
+	count       int
+	packets     bool
+}
 
 func newSimCommand() *cobra.Command {
-	return &cobra.Command{Use: "sim", Hidden: true}
+	var f simFlags
+	cmd := &cobra.Command{
+		Use:   "sim",
+		Short: "Simulate the spacecraft of examples/wise and its ground station",
+		Long: `Sim sends a simulated spacecraft's housekeeping, as 1264-byte CADUs with channel
+errors, to whoever connects. With --out it writes a capture instead.`,
+		Example: `  perigee sim &
+  perigee up examples/wise/mission.yaml
+
+  perigee sim --out pass.bin --count 600 --start 2026-12-21T08:30:00Z`,
+		Args: cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error { return f.run(cmd) },
+	}
+	flags := cmd.Flags()
+	flags.StringVar(&f.listen, "listen", wise.Station, "the ground station's `address`")
+	flags.StringVarP(&f.out, "out", "o", "", "write to this `file` (- for standard output), and stop")
+	flags.IntVar(&f.count, "count", 600, "the number of packets that --out writes")
+	flags.BoolVar(&f.packets, "packets", false, "make --out write bare packets, not CADUs")
+	flags.Uint64Var(&f.options.Seed, "seed", 1, "the seed of sensor noise and channel errors")
+	flags.DurationVar(&f.options.Interval, "interval", time.Second, "the time between packets")
+	flags.Float64Var(&f.options.BitErrorRate, "bit-error-rate", simBitErrorRate, "the chance that the channel flips a bit")
+	flags.Func("start", "the `time` of the first packet (default now)", func(text string) error {
+		return f.options.Start.UnmarshalText([]byte(text))
+	})
+	cmd.MarkFlagsMutuallyExclusive("listen", "out")
+	return cmd
+}
+
+func (f *simFlags) run(cmd *cobra.Command) error {
+	if !cmd.Flags().Changed("start") {
+		f.options.Start = tai.Now()
+	}
+	switch err := f.options.Validate(); {
+	case err != nil:
+		return usageError{err}
+	case f.count < 1:
+		return usagef("--count must be at least 1")
+	case f.out == "-":
+		return f.write(cmd, cmd.OutOrStdout())
+	case f.out != "":
+		file, err := os.Create(f.out)
+		if err != nil {
+			return err
+		}
+		return errors.Join(f.write(cmd, file), file.Close())
+	case f.packets || cmd.Flags().Changed("count"):
+		return usagef("--packets and --count need --out")
+	}
+	listener, err := net.Listen("tcp", f.listen)
+	if err != nil {
+		return err
+	}
+	fmt.Fprintln(cmd.ErrOrStderr(), "The ground station is at", listener.Addr())
+	return sim.Serve(cmd.Context(), listener, f.options)
+}
+
+func (f *simFlags) write(cmd *cobra.Command, w io.Writer) error {
+	if f.packets {
+		return sim.WritePackets(cmd.Context(), w, f.options, f.count)
+	}
+	return sim.WriteCADUs(cmd.Context(), w, f.options, f.count)
 }

@@ -1,0 +1,17 @@
+# A simulated spacecraft like WISE. Start "perigee sim", and then
+# "perigee up mission.yaml".
+spacecraft:
+  - name: wise
+    database: wise.xml
+    time: VEHICLE_TIME
+    links:
+      - name: downlink
+        tcp_client: 127.0.0.1:10015
+        # CADUs of 1264 bytes: the marker, an AOS frame and 160 bytes of parity.
+        link:
+          asm: 1acffc1d
+          frame_type: aos
+          frame_length: 1100
+          randomized: true
+          rs: {interleave: 5, virtual_fill: 3, dual_basis: true}
+          scid: 163
