@@ -3,5 +3,11 @@ package main
 import "github.com/spf13/cobra"
 
 func newDBCommand() *cobra.Command {
-	return &cobra.Command{Use: "db", Hidden: true}
+	cmd := &cobra.Command{
+		Use:     "db",
+		Short:   "Work with XTCE mission databases",
+		Example: "  perigee db check sat.xml",
+	}
+	cmd.AddCommand(newDBCheckCommand())
+	return cmd
 }

@@ -56,3 +56,35 @@ type MetaCommand struct {
 	Definition
 	Abstract bool
 }
+
+// Counts says how many Parameter, SequenceContainer and MetaCommand
+// definitions a database has, and how many of those are disabled.
+type Counts struct {
+	Parameters int `json:"parameters"`
+	Containers int `json:"containers"`
+	Commands   int `json:"commands"`
+	Disabled   int `json:"disabled"`
+}
+
+// Count counts the definitions. It leaves out the containers of a CommandContainerSet.
+func (db *Database) Count() Counts {
+	var counts Counts
+	add := func(total *int, d *Definition) {
+		*total++
+		if d.Disabled {
+			counts.Disabled++
+		}
+	}
+	for _, p := range db.Parameters {
+		add(&counts.Parameters, &p.Definition)
+	}
+	for _, c := range db.Containers {
+		if !c.InCommandMetaData {
+			add(&counts.Containers, &c.Definition)
+		}
+	}
+	for _, c := range db.Commands {
+		add(&counts.Commands, &c.Definition)
+	}
+	return counts
+}

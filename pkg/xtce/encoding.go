@@ -41,7 +41,9 @@ func readEncoding(parent element, inherited *mdb.DataEncoding) *mdb.DataEncoding
 		readStringSize(e, &enc)
 	case mdb.BinaryEncoding:
 		readBinaryEncoding(e, &enc)
-		if enc.Size == nil {
+		if enc.Size == nil && enc.FromBinaryTransform != nil {
+			e.faultf("unsupported", "<BinaryDataEncoding> leaves its size to an algorithm, which is not run")
+		} else if enc.Size == nil {
 			e.faultf("missing", "<BinaryDataEncoding> does not say how many bits it takes")
 		}
 	}

@@ -56,18 +56,39 @@ func isDescriptive(name string) bool {
 	return false
 }
 
-// weightyAttributes are those whose default gives another value or position,
-// so that it is not safe to pass over one that is misspelt or misplaced.
-var weightyAttributes = strings.Fields(`sizeInBits encoding byteOrder bitOrder sizeInBitsOfSizeTag baseType
-	referenceLocation comparisonOperator useCalibratedValue instance slope intercept scale offset extrapolate
-	minInclusive maxInclusive minExclusive maxExclusive rangeForm minViolations minConformance maxValue abstract`)
+// weightyAttributes lists the attributes whose default in an element gives
+// another value, position or alarm, so that a misspelt one cannot be passed over.
+func weightyAttributes(element string) []string {
+	anywhere := "byteOrder bitOrder useCalibratedValue "
+	switch {
+	case strings.HasSuffix(element, "ParameterType"):
+		return strings.Fields(anywhere + "baseType")
+	case strings.HasSuffix(element, "Range"), strings.HasSuffix(element, "Ranges"):
+		return strings.Fields("minInclusive maxInclusive minExclusive maxExclusive rangeForm changeType changeBasis")
+	case strings.HasSuffix(element, "Alarm"):
+		return strings.Fields("minViolations minConformance defaultAlarmLevel")
+	}
+	return strings.Fields(anywhere + map[string]string{
+		"IntegerDataEncoding":       "sizeInBits encoding",
+		"FloatDataEncoding":         "sizeInBits encoding",
+		"StringDataEncoding":        "encoding",
+		"LeadingSize":               "sizeInBitsOfSizeTag sizeInBits",
+		"Encoding":                  "units scale offset",
+		"Enumeration":               "maxValue",
+		"SplineCalibrator":          "order extrapolate",
+		"LinearAdjustment":          "slope intercept",
+		"Comparison":                "comparisonOperator operator instance",
+		"ParameterInstanceRef":      "instance",
+		"LocationInContainerInBits": "referenceLocation",
+	}[element])
+}
 
 func (e element) reportAttribute(name string, inDescription bool) {
 	if name == "xmlns" || strings.HasPrefix(name, "xmlns:") || strings.HasPrefix(name, "xsi:") || strings.HasSuffix(name, ":schemaLocation") {
 		return // these speak to an XML parser
 	}
 	if !inDescription && e.owner != nil {
-		for _, weighty := range weightyAttributes {
+		for _, weighty := range weightyAttributes(e.Name()) {
 			switch {
 			case name == weighty:
 				e.faultf("unknown", "attribute %s is out of place in <%s>", name, e.Name())

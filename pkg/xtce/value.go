@@ -56,7 +56,12 @@ func readSize(e element) *mdb.IntegerValue {
 		value.Close()
 		return nil
 	}
-	return new(readIntegerValue(e, 0))
+	size := readIntegerValue(e, -1)
+	if size.Fixed < 0 {
+		value.warnf("irregular", "a size of -1 is a placeholder of Yamcs, and is read as no size")
+		return nil
+	}
+	return &size
 }
 
 func readDimensions(list element) (dimensions []mdb.Dimension) {
