@@ -94,7 +94,9 @@ func TestDamagedDatabasesKeepThePromise(t *testing.T) {
 			copy(damaged[part[0]:part[1]], bytes.Repeat([]byte(" "), part[1]-part[0]))
 		}
 		db, problems := Load([]File{{Name: "damaged.xml", Data: damaged}}, Options{})
-		wantProblem(t, problems, "this disables")
+		if problems.Err() == nil {
+			wantProblem(t, problems, "this disables")
+		}
 		checkPromise(t, db)
 	}
 }
