@@ -98,23 +98,39 @@ func compare(driver string, l load, rounds int) (theirs, ours time.Duration, err
 		if err != nil {
 			return 0, 0, err
 		}
-		packetBytes := 0
-		own, err := runPerigee(l.stream, link.Handler{Packet: func(_ *frame.Frame, p []byte) { packetBytes += len(p) }})
-		switch {
-		case err != nil:
-			return 0, 0, err
-		case !bytes.Equal(frames, peer.frames):
+		if !bytes.Equal(frames, peer.frames) {
 			return 0, 0, errors.New("the frames differ from libfec's")
-		case own.corrected != peer.corrected:
-			return 0, 0, fmt.Errorf("corrected %d symbols, and libfec %d", own.corrected, peer.corrected)
-		case packetBytes != len(l.packets):
-			return 0, 0, fmt.Errorf("a timed run gave %d bytes of packets, not %d", packetBytes, len(l.packets))
 		}
-		theirTimes, ourTimes = append(theirTimes, peer.elapsed), append(ourTimes, own.elapsed)
+		own, err := timePerigee(l, peer.corrected)
+		if err != nil {
+			return 0, 0, err
+		}
+		theirTimes, ourTimes = append(theirTimes, peer.elapsed), append(ourTimes, own)
 	}
 	slices.Sort(theirTimes)
 	slices.Sort(ourTimes)
 	return theirTimes[rounds/2], ourTimes[rounds/2], nil
+}
+
+// timePerigee returns the mean time of a pass over the load. One pass is too
+// short to time, so it makes several, each with a new Receiver.
+func timePerigee(l load, wantCorrected uint64) (time.Duration, error) {
+	const passes = 20
+	var total time.Duration
+	for range passes {
+		packetBytes := 0
+		r, err := runPerigee(l.stream, link.Handler{Packet: func(_ *frame.Frame, p []byte) { packetBytes += len(p) }})
+		switch {
+		case err != nil:
+			return 0, err
+		case r.corrected != wantCorrected:
+			return 0, fmt.Errorf("corrected %d symbols, and libfec %d", r.corrected, wantCorrected)
+		case packetBytes != len(l.packets):
+			return 0, fmt.Errorf("a timed pass gave %d bytes of packets, not %d", packetBytes, len(l.packets))
+		}
+		total += r.elapsed
+	}
+	return total / passes, nil
 }
 
 // runPerigee feeds the stream to a link.Receiver. The frames go to the handler.

@@ -5,22 +5,23 @@ import "bytes"
 // locator is the error locator polynomial, lowest degree first.
 type locator [maxSymbolErrors + 1]byte
 
+// syndromes is S(x), lowest degree first, behind zeros that let it be read
+// as S(x) times any power of x up to the 16th.
+type syndromes [maxSymbolErrors + parityLength]byte
+
 // correct repairs one codeword of block, given its remainder. It returns the
 // number of symbols changed, or -1 if it changed nothing.
 func (rs *ReedSolomon) correct(block []byte, word int, r *remainder) int {
 	f := rs.field
-	var conventional, syndromes [parityLength]byte
+	var conventional [parityLength]byte
 	for i, symbol := range r {
 		conventional[i] = rs.basis.fromLink[symbol]
 	}
-	f.combine(syndromes[:], conventional[:], f.syndromeRows[:])
-	var syndromeLogs [parityLength]uint16
-	for i, s := range &syndromes {
-		syndromeLogs[i] = f.log[s]
-	}
+	var s syndromes
+	f.combine(s[maxSymbolErrors:], conventional[:], f.syndromeRows[:], parityLength)
 
 	var lambda locator
-	count, ok := f.berlekampMassey(&lambda, &syndromeLogs)
+	count, ok := f.berlekampMassey(&lambda, &s)
 	if !ok {
 		return -1
 	}
@@ -29,7 +30,7 @@ func (rs *ReedSolomon) correct(block []byte, word int, r *remainder) int {
 	// the virtual fill is thus missed, and the codeword fails as it must.
 	length := codewordLength - rs.config.VirtualFill
 	var values [256]byte
-	f.combine(values[:], lambda[:count+1], f.chienRows[:])
+	f.combine(values[:], lambda[:count+1], f.chienRows[:], len(values))
 	var degrees [maxSymbolErrors]int
 	from := 0
 	for i := range count {
@@ -43,17 +44,14 @@ func (rs *ReedSolomon) correct(block []byte, word int, r *remainder) int {
 
 	// Forney: the error at X is X^-112 omega(1/X) / odd(1/X), where odd is the
 	// part of lambda with odd degrees.
-	var omega, odd locator
-	for i, c := range lambda[:count+1] {
-		odd[i] = c * byte(i&1)
-		log := f.log[c]
-		for j, s := range syndromeLogs[:count-i] {
-			omega[i+j] ^= f.mulLogs(log, s)
-		}
+	omega := f.timesSyndromes(lambda[:count+1], &s)
+	var odd locator
+	for i := 1; i <= count; i += 2 {
+		odd[i] = lambda[i]
 	}
 	var numerators [256]byte
-	f.combine(numerators[:], omega[:count], f.chienRows[:])
-	f.combine(values[:], odd[:count+1], f.chienRows[:])
+	f.combine(numerators[:], omega[:count], f.chienRows[:], len(values))
+	f.combine(values[:], odd[:count+1], f.chienRows[:], len(values))
 	for _, p := range degrees[:count] {
 		value := f.mul(f.div(numerators[p], values[p]), f.power(-firstRoot*p))
 		block[(length-1-p)*rs.config.Interleave+word] ^= rs.basis.toLink[value]
@@ -63,7 +61,7 @@ func (rs *ReedSolomon) correct(block []byte, word int, r *remainder) int {
 
 // berlekampMassey finds the shortest shift register that makes the syndromes,
 // and its length, which is the number of errors. ok is false if that is over 16.
-func (f *field) berlekampMassey(lambda *locator, syndromeLogs *[parityLength]uint16) (length int, ok bool) {
+func (f *field) berlekampMassey(lambda *locator, s *syndromes) (length int, ok bool) {
 	// logs mirrors lambda. previous is logs before the length last grew.
 	var logs, previous [len(lambda)]uint16
 	for i := 1; i < len(logs); i++ {
@@ -71,13 +69,21 @@ func (f *field) berlekampMassey(lambda *locator, syndromeLogs *[parityLength]uin
 	}
 	lambda[0] = 1
 	previousLength, previousDiscrepancy, shift := 0, byte(1), 0
-	for n := range parityLength {
+	var syndromeLogs [parityLength]uint16
+	for n, syndrome := range s[maxSymbolErrors:] {
+		syndromeLogs[n] = f.log[syndrome]
 		shift++
 		var discrepancy byte
 		for i, log := range logs[:length+1] {
 			discrepancy ^= f.mulLogs(log, syndromeLogs[uint(n-i)%parityLength])
 		}
 		if discrepancy == 0 {
+			// Most likely lambda is complete. Its product with S(x) holds all
+			// the discrepancies still to come.
+			var zero [parityLength]byte
+			if rest := f.timesSyndromes(lambda[:length+1], s); bytes.Equal(rest[n:], zero[n:]) {
+				break
+			}
 			continue
 		}
 		grown := max(length, n+1-length)
@@ -98,16 +104,27 @@ func (f *field) berlekampMassey(lambda *locator, syndromeLogs *[parityLength]uin
 	return length, true
 }
 
-// combineGeneric sets dst to the sum of the rows, each len(dst) bytes long,
-// times their coefficients.
-func (f *field) combineGeneric(dst, coefficients, rows []byte) {
+// timesSyndromes returns p(x) S(x) mod x^32.
+func (f *field) timesSyndromes(p []byte, s *syndromes) (product [parityLength]byte) {
+	var reversed locator
+	for i, c := range p {
+		reversed[maxSymbolErrors-i] = c
+	}
+	first := len(reversed) - len(p)
+	f.combine(product[:], reversed[first:], s[first:], 1)
+	return product
+}
+
+// combineGeneric sets dst to the sum of the rows times their coefficients.
+// The rows are as long as dst, and start stride bytes apart.
+func (f *field) combineGeneric(dst, coefficients, rows []byte, stride int) {
 	clear(dst)
 	for k, c := range coefficients {
 		if c == 0 {
 			continue
 		}
 		log := f.log[c]
-		for i, x := range rows[k*len(dst):][:len(dst)] {
+		for i, x := range rows[k*stride:][:len(dst)] {
 			dst[i] ^= f.mulLogs(log, f.log[x])
 		}
 	}

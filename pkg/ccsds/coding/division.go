@@ -36,13 +36,18 @@ func (d *division) init(table *feedbackTable, interleave int) {
 	}
 }
 
-// divide returns one remainder per codeword, valid until the next call.
-func (d *division) divide(block []byte) []remainder {
+// load takes in a block, and returns the number of steps in it.
+func (d *division) load(block []byte) (steps int) {
 	stride := stepSymbols * d.interleave
-	steps := (len(block) + stride - 1) / stride
+	steps = (len(block) + stride - 1) / stride
 	lead := steps*stride - len(block)
 	clear(d.padded[:lead])
 	copy(d.padded[lead:], block)
+	return steps
+}
+
+// divide returns one remainder per codeword, valid until the next call.
+func (d *division) divide(steps int) []remainder {
 	d.run(steps)
 	return d.remainders[:d.interleave]
 }

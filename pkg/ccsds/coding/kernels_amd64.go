@@ -9,7 +9,10 @@ import (
 // vector is the number of bytes in an AVX2 register.
 const vector = 32
 
-var hasAVX2 = cpu.X86.HasAVX2 && cpu.X86.HasBMI2
+var (
+	hasAVX2 = cpu.X86.HasAVX2 && cpu.X86.HasBMI2
+	hasGFNI = hasAVX2 && cpu.X86.HasAVX512F && cpu.X86.HasAVX512GFNI
+)
 
 func xorBytes(dst, src []byte) {
 	if n := len(dst) &^ (vector - 1); hasAVX2 && n > 0 {
@@ -27,13 +30,19 @@ func (d *division) run(steps int) {
 	divideAVX2(&d.remainders, d.table, &d.gather, &d.padded[0], steps, d.interleave)
 }
 
+// knownClean reports that the loaded block has no errors, if this processor has
+// a quicker way to tell than division.
+func (d *division) knownClean(roots *rootMatrices, steps int) bool {
+	return hasGFNI && cleanGFNI(roots, &d.padded[0], steps, d.interleave, 1<<(8*d.interleave)-1)
+}
+
 // combine is combineGeneric for one coefficient or more, and rows of whole vectors.
-func (f *field) combine(dst, coefficients, rows []byte) {
+func (f *field) combine(dst, coefficients, rows []byte, stride int) {
 	if !hasAVX2 {
-		f.combineGeneric(dst, coefficients, rows)
+		f.combineGeneric(dst, coefficients, rows, stride)
 		return
 	}
-	combineAVX2(dst, coefficients, rows[:len(coefficients)*len(dst)], &f.halves)
+	combineAVX2(dst, coefficients, rows[:(len(coefficients)-1)*stride+len(dst)], stride, &f.halves)
 }
 
 func (m *matcher) skip(data []byte, n, maxErrors int) int {
@@ -55,8 +64,13 @@ func xorAVX2(dst, src []byte)
 //go:noescape
 func divideAVX2(out *[maxInterleave]remainder, table *feedbackTable, gather *[2][vector]byte, in *byte, steps, interleave int)
 
+// cleanGFNI reports whether all syndromes are zero. words has a byte of ones for each codeword.
+//
 //go:noescape
-func combineAVX2(dst, coefficients, rows []byte, halves *[256][vector]byte)
+func cleanGFNI(roots *rootMatrices, in *byte, steps, interleave int, words uint64) bool
+
+//go:noescape
+func combineAVX2(dst, coefficients, rows []byte, stride int, halves *[256][vector]byte)
 
 // skipAVX2 returns the first byte of data with a bit offset at which
 // byte(distance+bias) >= threshold, or len(data). The bias wraps the smallest

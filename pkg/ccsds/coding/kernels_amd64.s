@@ -104,14 +104,75 @@ next:
 	VZEROUPPER
 	RET
 
-// func combineAVX2(dst, coefficients, rows []byte, halves *[256][32]byte)
-TEXT ·combineAVX2(SB), NOSPLIT, $0-80
+// HORNER takes the four rows in Z4 to Z7 into the syndromes of eight roots,
+// whose powers from the fourth to the first are in p4 to p1.
+#define HORNER(sums, p4, p3, p2, p1) \
+	VGF2P8AFFINEQB $0, p3, Z4, Z8;     \
+	VGF2P8AFFINEQB $0, p2, Z5, Z9;     \
+	VGF2P8AFFINEQB $0, p1, Z6, Z10;    \
+	VGF2P8AFFINEQB $0, p4, sums, sums; \
+	VPTERNLOGQ     $0x96, Z10, Z9, Z8; \
+	VPTERNLOGQ     $0x96, Z8, Z7, sums
+
+// func cleanGFNI(roots *rootMatrices, in *byte, steps, interleave int, words uint64) bool
+//
+// Each 64-bit lane belongs to one root, and each byte in it to one codeword.
+TEXT ·cleanGFNI(SB), NOSPLIT, $0-41
+	MOVQ roots+0(FP), AX
+	MOVQ in+8(FP), SI
+	MOVQ steps+16(FP), CX
+	MOVQ interleave+24(FP), DX
+	LEAQ (DX)(DX*2), BX
+	VZEROALL
+	VMOVDQU64 0(AX), Z16
+	VMOVDQU64 64(AX), Z17
+	VMOVDQU64 128(AX), Z18
+	VMOVDQU64 192(AX), Z19
+	VMOVDQU64 256(AX), Z20
+	VMOVDQU64 320(AX), Z21
+	VMOVDQU64 384(AX), Z22
+	VMOVDQU64 448(AX), Z23
+	VMOVDQU64 512(AX), Z24
+	VMOVDQU64 576(AX), Z25
+	VMOVDQU64 640(AX), Z26
+	VMOVDQU64 704(AX), Z27
+	VMOVDQU64 768(AX), Z28
+	VMOVDQU64 832(AX), Z29
+	VMOVDQU64 896(AX), Z30
+	VMOVDQU64 960(AX), Z31
+
+step:
+	VPBROADCASTQ (SI), Z4
+	VPBROADCASTQ (SI)(DX*1), Z5
+	VPBROADCASTQ (SI)(DX*2), Z6
+	VPBROADCASTQ (SI)(BX*1), Z7
+	HORNER(Z0, Z16, Z20, Z24, Z28)
+	HORNER(Z1, Z17, Z21, Z25, Z29)
+	HORNER(Z2, Z18, Z22, Z26, Z30)
+	HORNER(Z3, Z19, Z23, Z27, Z31)
+	LEAQ         (SI)(DX*4), SI
+	DECQ         CX
+	JNZ          step
+
+	VPTERNLOGQ   $0xfe, Z2, Z1, Z0
+	VPORQ        Z3, Z0, Z0
+	MOVQ         words+32(FP), AX
+	VPBROADCASTQ AX, Z1
+	VPTESTMQ     Z1, Z0, K1
+	KORTESTW     K1, K1
+	SETEQ        ret+40(FP)
+	VZEROUPPER
+	RET
+
+// func combineAVX2(dst, coefficients, rows []byte, stride int, halves *[256][32]byte)
+TEXT ·combineAVX2(SB), NOSPLIT, $0-88
 	MOVQ dst_base+0(FP), DI
 	MOVQ dst_len+8(FP), DX
 	MOVQ coefficients_base+24(FP), R8
 	MOVQ coefficients_len+32(FP), R9
 	MOVQ rows_base+48(FP), R10
-	MOVQ halves+72(FP), BX
+	MOVQ stride+72(FP), R12
+	MOVQ halves+80(FP), BX
 	VPBROADCASTB lowHalf<>(SB), Y15
 	XORQ R11, R11
 
@@ -131,7 +192,7 @@ row:
 	VPSHUFB        Y4, Y2, Y2
 	VPXOR          Y1, Y2, Y1
 	VPXOR          Y1, Y0, Y0
-	ADDQ           DX, SI
+	ADDQ           R12, SI
 	INCQ           CX
 	CMPQ           CX, R9
 	JB             row

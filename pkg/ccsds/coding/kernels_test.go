@@ -28,8 +28,9 @@ func TestCombineKernel(t *testing.T) {
 	for range 1000 {
 		width, coefficients := 32*(1+r.IntN(8)), randomBytes(r, 1+r.IntN(32))
 		rows, got, want := randomBytes(r, width*len(coefficients)), randomBytes(r, width), randomBytes(r, width)
-		f.combine(got, coefficients, rows)
-		if f.combineGeneric(want, coefficients, rows); !bytes.Equal(got, want) {
+		stride := 1 + r.IntN(width)
+		f.combine(got, coefficients, rows, stride)
+		if f.combineGeneric(want, coefficients, rows, stride); !bytes.Equal(got, want) {
 			t.Fatalf("%d rows of %d bytes differ", len(coefficients), width)
 		}
 	}

@@ -58,7 +58,7 @@ func (rs *ReedSolomon) Encode(block []byte) {
 		panic(fmt.Sprintf("coding: Encode got %d bytes for a codeblock of %d", len(block), rs.BlockLength()))
 	}
 	data, parity := block[:rs.DataLength()], block[rs.DataLength():]
-	remainders := rs.division.divide(data)
+	remainders := rs.division.divide(rs.division.load(data))
 	for word := range remainders {
 		for i, symbol := range &remainders[word] {
 			parity[i*len(remainders)+word] = symbol
@@ -76,8 +76,13 @@ func (rs *ReedSolomon) Decode(block []byte) (corrected int, ok bool) {
 		}
 		return 0, false
 	}
+	steps := rs.division.load(block)
+	if rs.division.knownClean(&rs.basis.roots, steps) {
+		clear(rs.corrections[:])
+		return 0, true
+	}
 	ok = true
-	remainders := rs.division.divide(block)
+	remainders := rs.division.divide(steps)
 	for word := range remainders {
 		n := 0
 		if remainders[word] != (remainder{}) {
@@ -95,10 +100,11 @@ func (rs *ReedSolomon) Decode(block []byte) (corrected int, ok bool) {
 func (rs *ReedSolomon) Corrections() []int { return rs.corrections[:rs.config.Interleave] }
 
 // basis is one way to write symbols on the link. A change of basis is linear
-// in the bits, so it is folded into the feedback table, and a block without
+// in the bits, so it is folded into the tables, and a block without
 // errors is never converted.
 type basis struct {
 	feedback         feedbackTable
+	roots            rootMatrices
 	toLink, fromLink [256]byte
 }
 
@@ -113,6 +119,7 @@ func newBasis(toLink func(byte) byte) *basis {
 		z := toLink(byte(x))
 		b.toLink[x], b.fromLink[z] = z, byte(x)
 	}
+	b.roots.init(f, b)
 	g := f.generator()
 	for x, z := range b.toLink {
 		register := [parityLength + 1]byte{byte(x)}

@@ -2,13 +2,9 @@ package coding
 
 import "errors"
 
-const (
-	// maxReach is how many bits out of place a block can be and still pass
-	// Reed-Solomon, which takes the bytes that do not belong for errors.
-	maxReach = 8 * maxSymbolErrors * maxInterleave
-	// readAhead is how many bytes are buffered beyond what must be kept.
-	readAhead = 16 << 10
-)
+// maxReach is how many bits out of place a block can be and still pass
+// Reed-Solomon, which takes the bytes that do not belong for errors.
+const maxReach = 8 * maxSymbolErrors * maxInterleave
 
 // Synchronizer cuts a bit stream into the blocks that follow its sync markers.
 // It offers them in the order of their offsets, each as soon as it is whole,
@@ -67,26 +63,40 @@ func NewSynchronizer(config SyncConfig, handle func(*Block) Verdict) (*Synchroni
 		marker: newMatcher(config.Marker),
 		period: 8 * int64(length),
 		reach:  min(maxReach, 4*int64(config.BlockLength)),
-		buffer: make([]byte, 0, 3*length+readAhead),
+		buffer: make([]byte, 0, 4*length), // at most three are ever needed
 		data:   make([]byte, config.BlockLength),
 	}, nil
 }
 
 // Write takes the next bytes of the stream, highest bit first. It never fails.
 func (s *Synchronizer) Write(p []byte) (int, error) {
-	for rest := p; len(rest) > 0; {
+	start, rest := s.stats.Bits, p
+	// Bytes are copied only until those of earlier writes are done with.
+	for len(rest) > 0 && s.search < start {
 		if len(s.buffer) == cap(s.buffer) {
-			done := (s.search - s.base) / 8
-			s.buffer = s.buffer[:copy(s.buffer, s.buffer[done:])]
-			s.base += 8 * done
+			s.keep(s.buffer)
 		}
-		n := min(len(rest), cap(s.buffer)-len(s.buffer))
+		n := min(len(rest), cap(s.buffer)-len(s.buffer), int(s.period/8))
 		s.buffer = append(s.buffer, rest[:n]...)
 		s.stats.Bits += 8 * int64(n)
 		rest = rest[n:]
 		s.advance()
 	}
+	if len(rest) > 0 {
+		own := s.buffer
+		s.buffer, s.base = p, start
+		s.stats.Bits += 8 * int64(len(rest))
+		s.advance()
+		s.keep(own)
+	}
 	return len(p), nil
+}
+
+// keep moves the bytes that are still needed to own, and makes that the buffer.
+func (s *Synchronizer) keep(own []byte) {
+	done := (s.search - s.base) / 8
+	s.buffer = append(own[:0], s.buffer[done:]...)
+	s.base += 8 * done
 }
 
 // Flush ends the stream and counts the bits still held. A later Write starts a
@@ -177,9 +187,12 @@ func (s *Synchronizer) chooseLocked() bool {
 
 // chooseFound moves the search on to the first marker before end, or to end.
 func (s *Synchronizer) chooseFound(end int64, tolerance int) bool {
+	if s.search >= end {
+		return false
+	}
 	block, ok := s.find(s.search, end, tolerance)
 	if !ok {
-		s.search = max(s.search, end)
+		s.search = end
 		return false
 	}
 	s.next, s.search = block, block.BitOffset

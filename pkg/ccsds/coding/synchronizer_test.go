@@ -213,7 +213,7 @@ func FuzzSynchronizer(f *testing.F) {
 		f.Add(randomBytes(r, r.IntN(1000)), byte(r.Uint32()), byte(r.Uint32()), byte(r.Uint32()))
 	}
 	f.Fuzz(func(t *testing.T, data []byte, length, settings, writeSize byte) {
-		stream := bytes.Repeat(data, 1+int(settings>>7)*2*readAhead/(len(data)+20))
+		stream := bytes.Repeat(data, 1+3*int(settings>>7))
 		config := SyncConfig{
 			Marker: []byte{0xEB, 0x90}, BlockLength: 1 + int(length),
 			SearchTolerance: int(settings & 3), LockTolerance: int(settings >> 2 & 7), Flywheel: int(settings >> 5 & 3),
