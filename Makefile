@@ -1,4 +1,4 @@
-# Every target needs only Go, except that e2e needs a Docker engine.
+# docs/testing.md says what each target needs.
 
 BUF_VERSION  := v1.75.0
 LINT_VERSION := v2.15.0
@@ -8,10 +8,12 @@ CACHE ?= $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/perigee
 BUF   := $(CACHE)/buf-$(BUF_VERSION)/buf
 LINT  := $(CACHE)/golangci-lint-$(LINT_VERSION)/golangci-lint
 
+export CGO_ENABLED := 0
+
 .PHONY: build demo test e2e bench lint generate clean
 
 build:
-	CGO_ENABLED=0 go build -o bin/perigee ./cmd/perigee
+	go build -o bin/perigee ./cmd/perigee
 
 demo: build
 	bin/perigee demo
@@ -24,7 +26,7 @@ test:
 e2e:
 	go test -count=1 -tags e2e -timeout 20m -v ./e2e
 
-bench: build
+bench:
 	go run ./bench/fec
 	go run ./bench/decode
 	go run ./bench/pipeline
