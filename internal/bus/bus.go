@@ -145,6 +145,7 @@ func (b *Bus) retry(ctx context.Context, what string, try func() error) error {
 			return nil
 		}
 		if b.life.Err() != nil {
+			b.link.close() // the try may have woken kafka-go's goroutines
 			return ErrClosed
 		}
 		if ctx.Err() == nil {

@@ -5,13 +5,13 @@ import (
 	"encoding/binary"
 	"fmt"
 	"math/rand/v2"
-	"strconv"
 )
 
 const (
 	// MaxStateBytes is the most that a handler's Checkpoint may return.
 	MaxStateBytes    = 32 << 20
 	checkpointFormat = 1
+	checkpointKey    = "checkpoint"
 	pieceBytes       = 512 << 10
 )
 
@@ -46,7 +46,7 @@ func (b *Bus) save(ctx context.Context, topic Topic, partition int, c *checkpoin
 		}
 		n := min(len(rest), pieceBytes)
 		out.reset()
-		out.add([]byte(strconv.Itoa(partition)), append(value, rest[:n]...), []byte{0})
+		out.add([]byte(checkpointKey), append(value, rest[:n]...), []byte{0})
 		rest = rest[n:]
 		if err := b.write(ctx, b.Name(topic), partition, &out); err != nil {
 			return err
@@ -89,13 +89,16 @@ type partial struct {
 func (a *assembler) add(records []Record) error {
 	for i := range records {
 		r := &records[i]
-		var h pieceHeader
-		n, err := binary.Decode(r.Value, binary.BigEndian, &h)
-		if len(r.Value) > 0 && r.Value[0] > checkpointFormat && r.Value[0] < '\t' && r.Malformed == "" {
+		if string(r.Key) != checkpointKey || len(r.Value) == 0 {
+			continue
+		}
+		if r.Value[0] > checkpointFormat {
 			return fmt.Errorf("the checkpoint at offset %d has format %d, from a newer Perigee", r.Offset, r.Value[0])
 		}
+		var h pieceHeader
+		n, err := binary.Decode(r.Value, binary.BigEndian, &h)
 		if err != nil || h.Format != checkpointFormat {
-			continue // not a checkpoint
+			continue
 		}
 		p := a.open[h.Attempt]
 		if p == nil && h.Piece == 0 {

@@ -51,7 +51,7 @@ func (l *link) dial(ctx context.Context, network, address string) (net.Conn, err
 // refresh makes the next request learn the cluster's layout anew, on new sockets.
 func (l *link) refresh() {
 	l.mu.Lock()
-	due := time.Since(l.refreshed) >= refreshInterval || l.sockets == nil
+	due := time.Since(l.refreshed) >= refreshInterval
 	if due {
 		l.refreshed = time.Now()
 	}

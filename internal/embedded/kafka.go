@@ -79,6 +79,9 @@ func (k *Kafka) open() error {
 	if err := os.Remove(filepath.Join(k.config.Dir, "session_state.json")); err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return err
 	}
+	if err := repairPartitions(filepath.Join(k.config.Dir, "partitions")); err != nil {
+		return err
+	}
 	listener, err := net.Listen("tcp", loopback(k.config.Port))
 	if err != nil {
 		return err
