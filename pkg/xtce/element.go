@@ -33,13 +33,16 @@ func (e element) faultf(kind, format string, args ...any) {
 
 // each takes the children that have one of the names, or all if none is given.
 func (e element) each(names ...string) iter.Seq[element] {
-	return func(yield func(element) bool) {
-		for child := range e.Children() {
-			if len(names) == 0 || slices.Contains(names, child.Name()) {
-				child.Take()
-				if !yield(element{child, e.scope}) {
-					return
-				}
+	// Kept small so that it is inlined, and a loop over it allocates nothing.
+	return func(yield func(element) bool) { e.visit(names, yield) }
+}
+
+func (e element) visit(names []string, yield func(element) bool) {
+	for child := range e.Children() {
+		if len(names) == 0 || slices.Contains(names, child.Name()) {
+			child.Take()
+			if !yield(element{child, e.scope}) {
+				return
 			}
 		}
 	}
