@@ -6,6 +6,7 @@ import (
 	"io"
 	"strings"
 
+	"github.com/perigee-ground/perigee/pkg/ccsds/tai"
 	"github.com/perigee-ground/perigee/pkg/record"
 )
 
@@ -55,6 +56,8 @@ const (
 	Decoded Layout = iota
 	// Archived rows come from a query: time, parameter, raw, value, unit, status, packet_id, database.
 	Archived
+	// Bare rows have only parameter, raw, value, unit and status.
+	Bare
 )
 
 // Row is a sample and where it came from.
@@ -69,6 +72,9 @@ type Row struct {
 	// For the Archived layout.
 	PacketID string
 	Database string
+
+	// For CurrentValue, with Alarm, PacketID and Database.
+	Received tai.Time
 }
 
 // Writer writes rows in constant memory. Close finishes the output, and leaves
@@ -81,10 +87,11 @@ type Writer interface {
 // NewWriter returns a writer that sends nothing to w until it has a buffer's
 // worth of rows, or is closed.
 func NewWriter(w io.Writer, format Format, layout Layout) Writer {
-	columns := []column{packetColumn, parameterColumn, rawColumn, valueColumn, alarmColumn, unitColumn, statusColumn, timeColumn}
-	if layout == Archived {
-		columns = []column{timeColumn, parameterColumn, rawColumn, valueColumn, unitColumn, statusColumn, packetIDColumn, databaseColumn}
-	}
+	columns := [...][]column{
+		Decoded:  {packetColumn, parameterColumn, rawColumn, valueColumn, alarmColumn, unitColumn, statusColumn, timeColumn},
+		Archived: {timeColumn, parameterColumn, rawColumn, valueColumn, unitColumn, statusColumn, packetIDColumn, databaseColumn},
+		Bare:     {parameterColumn, rawColumn, valueColumn, unitColumn, statusColumn},
+	}[layout]
 	if format == Parquet {
 		return newParquetWriter(w, columns)
 	}
@@ -104,10 +111,11 @@ const (
 	statusColumn
 	packetIDColumn
 	databaseColumn
+	receivedColumn
 )
 
 func (c column) String() string {
-	return [...]string{"packet", "time", "parameter", "raw", "value", "alarm", "unit", "status", "packet_id", "database"}[c]
+	return [...]string{"packet", "time", "parameter", "raw", "value", "alarm", "unit", "status", "packet_id", "database", "received"}[c]
 }
 
 // label returns the cell of a column that always holds a short text.

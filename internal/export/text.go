@@ -24,14 +24,39 @@ const (
 )
 
 type textWriter struct {
-	w       io.Writer
-	json    bool
-	columns []column
-	buffer  []byte
-	cell    []byte
-	// The samples of a packet share a time, which is slow to print.
-	time     tai.Time
-	timeText []byte
+	w              io.Writer
+	json           bool
+	columns        []column
+	buffer         []byte
+	cell           []byte
+	time, received timeText
+}
+
+// timeText remembers the text of a time, which the samples of a packet share.
+type timeText struct {
+	time tai.Time
+	text []byte
+}
+
+func (t *timeText) of(time tai.Time) []byte {
+	if t.text == nil || t.time != time {
+		t.time, t.text = time, time.AppendUTC(t.text[:0])
+	}
+	return t.text
+}
+
+// CurrentValue writes the JSON object that stands for a parameter's newest
+// sample. The zero value is ready.
+type CurrentValue struct{ text textWriter }
+
+// JSON returns the row's object.
+func (c *CurrentValue) JSON(row *Row) string {
+	if !c.text.json {
+		c.text.json = true
+		c.text.columns = []column{rawColumn, valueColumn, unitColumn, alarmColumn, statusColumn, timeColumn, receivedColumn, packetIDColumn, databaseColumn}
+	}
+	c.text.buffer = c.text.appendRow(c.text.buffer[:0], row)
+	return string(c.text.buffer)
 }
 
 func newTextWriter(w io.Writer, format Format, columns []column) *textWriter {
@@ -46,7 +71,13 @@ func newTextWriter(w io.Writer, format Format, columns []column) *textWriter {
 }
 
 func (t *textWriter) Write(row *Row) error {
-	line := t.buffer
+	if t.buffer = append(t.appendRow(t.buffer, row), '\n'); len(t.buffer) < flushSize {
+		return nil
+	}
+	return t.flush()
+}
+
+func (t *textWriter) appendRow(line []byte, row *Row) []byte {
 	if t.json {
 		line = append(line, '{')
 	}
@@ -63,10 +94,7 @@ func (t *textWriter) Write(row *Row) error {
 	if line = line[:len(line)-1]; t.json {
 		line = append(line, '}')
 	}
-	if t.buffer = append(line, '\n'); len(t.buffer) < flushSize {
-		return nil
-	}
-	return t.flush()
+	return line
 }
 
 func (t *textWriter) Close() error { return t.flush() }
@@ -87,10 +115,10 @@ func (t *textWriter) loadCell(row *Row, c column) cellKind {
 		if row.Untimed {
 			return emptyCell
 		}
-		if t.timeText == nil || t.time != row.Time {
-			t.time, t.timeText = row.Time, row.Time.AppendUTC(t.timeText[:0])
-		}
-		t.cell = append(t.cell, t.timeText...)
+		t.cell = append(t.cell, t.time.of(row.Time)...)
+		return plainCell
+	case receivedColumn:
+		t.cell = append(t.cell, t.received.of(row.Received)...)
 		return plainCell
 	case parameterColumn:
 		t.cell = row.AppendName(t.cell)

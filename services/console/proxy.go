@@ -1,0 +1,34 @@
+package console
+
+import (
+	"log/slog"
+	"net/http"
+	"net/http/httputil"
+
+	"github.com/perigee-ground/perigee/internal/api"
+)
+
+// resources lists the paths under /api/v1 that each service answers, with all below them.
+var resources = map[string][]string{
+	"catalog":         {"spacecraft", "databases"},
+	"frontend-ingest": {"links", "spacecraft/{spacecraft}/uploads"},
+	"decom":           {},
+	"limits":          {"spacecraft/{spacecraft}/values", "spacecraft/{spacecraft}/alarms"},
+	"archive":         {"spacecraft/{spacecraft}/samples", "spacecraft/{spacecraft}/packets", "spacecraft/{spacecraft}/streams"},
+}
+
+func (c *console) routeRemote(router *api.Router) {
+	for name, target := range c.remote {
+		proxy := &httputil.ReverseProxy{
+			Rewrite:  func(r *httputil.ProxyRequest) { r.SetURL(target) },
+			ErrorLog: slog.NewLogLogger(c.env.Log.Handler(), slog.LevelWarn),
+			ErrorHandler: func(w http.ResponseWriter, _ *http.Request, err error) {
+				api.WriteError(w, api.Errorf(http.StatusBadGateway, "%s does not answer: %v", name, err))
+			},
+		}
+		for _, resource := range resources[name] {
+			router.Mount("/api/v1/"+resource, proxy)
+			router.Mount("/api/v1/"+resource+"/", proxy)
+		}
+	}
+}

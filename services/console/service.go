@@ -1,0 +1,61 @@
+// Package console is Perigee's one public address. It reports on the whole
+// system, streams topics as JSON, and passes the rest of the API on to the
+// services that run elsewhere.
+package console
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"net/url"
+	"slices"
+	"strings"
+
+	"github.com/perigee-ground/perigee/internal/api"
+	"github.com/perigee-ground/perigee/internal/service"
+)
+
+// Config is the console's settings.
+type Config struct {
+	// Local reports on the services in this process.
+	Local func() api.Health
+	// Remote gives, by name, the address of each service in another process.
+	Remote map[string]string
+	// Kafka and Redis are the addresses that the status shows.
+	Kafka, Redis string
+}
+
+type console struct {
+	config Config
+	env    service.Env
+	remote map[string]*url.URL
+}
+
+// New returns the service.
+func New(config Config, env service.Env) (service.Service, error) {
+	c := &console{config: config, env: env, remote: map[string]*url.URL{}}
+	for name, address := range config.Remote {
+		if _, known := resources[name]; !known {
+			return nil, fmt.Errorf("there is no service %q to route to; there are: %s", name, strings.Join(slices.Sorted(maps.Keys(resources)), ", "))
+		}
+		target, err := url.Parse(address)
+		if err != nil || target.Host == "" || target.Scheme != "http" && target.Scheme != "https" {
+			return nil, fmt.Errorf("the address of %s is %q; write it like http://host:port", name, address)
+		}
+		c.remote[name] = target
+	}
+	return c, nil
+}
+
+func (c *console) Run(ctx context.Context) error {
+	<-ctx.Done()
+	return nil
+}
+
+func (c *console) Ready() error { return c.env.Bus.Ready() }
+
+func (c *console) Routes(router *api.Router) {
+	api.Handle(router, "GET /api/v1/status", api.NoRequest, c.status)
+	api.Handle(router, "GET /api/v1/topics/{topic}/records", decodeTailRequest, c.tail)
+	c.routeRemote(router)
+}
