@@ -8,15 +8,15 @@ import (
 	"github.com/perigee-ground/perigee/pkg/ccsds/tai"
 )
 
-// liveIDs is one query's own copy of the ids in a live shard.
-type liveIDs struct {
+// shardIDs is one query's own copy of the ids in a shard.
+type shardIDs struct {
 	seen *bus.Seen
 	// ends has the ordinal after the last in each lane that was asked about.
 	ends map[bus.ID]uint64
 }
 
-// has may be asked once about each id, since it finds out by admitting it.
-func (l *liveIDs) has(id bus.ID) bool {
+// has finds out by admitting the id, so it may remember one that it was asked about.
+func (l *shardIDs) has(id bus.ID) bool {
 	beyond := bus.ID{Stream: id.Stream, Lane: id.Lane, Ordinal: math.MaxInt64}
 	end, known := l.ends[beyond]
 	if !known {
@@ -31,9 +31,10 @@ func (l *liveIDs) has(id bus.ID) bool {
 	return !fresh
 }
 
-// hides reports whether a row is the playback copy of a packet that also came live.
+// hides reports whether a row has the id of one in an earlier shard, as when a
+// file has come both live and as playback.
 func (v *View) hides(s *segment, id bus.ID) bool {
-	return s.playback && slices.ContainsFunc(v.live, func(l *liveIDs) bool { return l.has(id) })
+	return slices.ContainsFunc(v.shards[:s.shard], func(l *shardIDs) bool { return l.has(id) })
 }
 
 // content is what makes two packets from different streams the same.

@@ -4,6 +4,8 @@ import (
 	"context"
 	"fmt"
 	"maps"
+	"slices"
+	"strings"
 
 	"github.com/perigee-ground/perigee/internal/bus"
 	"github.com/perigee-ground/perigee/internal/columnar"
@@ -15,16 +17,16 @@ import (
 type View struct {
 	store    *Store
 	segments []*segment
-	// live has the ids in each live shard that holds something of the spacecraft.
-	live   []*liveIDs
+	// shards has the ids in each shard that holds something of the spacecraft, live ones first.
+	shards []*shardIDs
 	reader columnar.Reader
 }
 
 // segment is a file, or a table that is still in memory.
 type segment struct {
 	*file
-	playback bool
-	sheet    *sheet
+	shard int // in View.shards
+	sheet *sheet
 
 	// These are set while a query reads the segment.
 	opened    *columnar.File
@@ -107,25 +109,25 @@ func (s *Store) View(ctx context.Context, kind Kind, spacecraft string) (*View, 
 		return nil, err
 	}
 	v := &View{store: s}
-	for id, state := range states {
-		before := len(v.segments)
+	for _, id := range slices.SortedFunc(maps.Keys(states), func(a, b ShardID) int { return strings.Compare(a.String(), b.String()) }) {
+		state, before := states[id], len(v.segments)
 		for _, f := range state.files {
 			if f.Spacecraft == spacecraft {
-				v.segments = append(v.segments, &segment{file: f, playback: id.Playback})
+				v.segments = append(v.segments, &segment{file: f, shard: len(v.shards)})
 			}
 		}
 		for key, t := range state.tables {
 			if key.Spacecraft == spacecraft {
 				sheet := newSheet(key, t)
-				v.segments = append(v.segments, &segment{file: sheet.file, playback: id.Playback, sheet: sheet})
+				v.segments = append(v.segments, &segment{file: sheet.file, shard: len(v.shards), sheet: sheet})
 			}
 		}
-		if !id.Playback && len(v.segments) > before {
+		if len(v.segments) > before {
 			seen, err := readSeen(state.seen)
 			if err != nil {
 				return nil, err
 			}
-			v.live = append(v.live, &liveIDs{seen, map[bus.ID]uint64{}})
+			v.shards = append(v.shards, &shardIDs{seen, map[bus.ID]uint64{}})
 		}
 	}
 	return v, nil

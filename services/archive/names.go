@@ -1,7 +1,6 @@
 package archive
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"maps"
@@ -49,21 +48,22 @@ func (a *archive) versions(ctx context.Context, view *store.View, spacecraft str
 func resolve(ctx context.Context, versions []version, names []string) (map[string][]record.Selection, error) {
 	selections := map[string][]record.Selection{}
 	for _, name := range names {
-		var unknown error
-		known := false
+		unknown, known := record.ErrUnknownParameter, false
 		for _, v := range versions {
 			found, err := v.dict.Select(name)
 			switch {
 			case err == nil:
 				selections[v.name], known = append(selections[v.name], found...), true
 			case errors.Is(err, record.ErrUnknownParameter):
-				unknown = cmp.Or(unknown, err)
+				if len(err.Error()) > len(unknown.Error()) { // it has a suggestion
+					unknown = err
+				}
 			default:
 				return nil, api.Errorf(http.StatusBadRequest, "%v", err)
 			}
 		}
 		if !known {
-			return nil, api.Errorf(http.StatusNotFound, "%v", cmp.Or(unknown, record.ErrUnknownParameter))
+			return nil, api.Errorf(http.StatusNotFound, "%v", unknown)
 		}
 		if err := ctx.Err(); err != nil {
 			return nil, err
