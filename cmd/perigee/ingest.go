@@ -1,7 +1,158 @@
 package main
 
-import "github.com/spf13/cobra"
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"io"
+	"net/http"
+	"net/url"
+	"path/filepath"
+	"strconv"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/perigee-ground/perigee/internal/api"
+	"github.com/perigee-ground/perigee/internal/client"
+	"github.com/perigee-ground/perigee/internal/config"
+)
+
+type ingestFlags struct {
+	*clientFlags
+	live, wait, json bool
+	linkFile, as     string
+	skip             int
+	stall            time.Duration
+}
 
 func newIngestCommand() *cobra.Command {
-	return &cobra.Command{Use: "ingest", Hidden: true}
+	var flags ingestFlags
+	cmd := &cobra.Command{
+		Use:   "ingest FILE",
+		Short: "Send a file of packets or frames to a running Perigee",
+		Long: `Send a file of packets or frames to a running Perigee, which recognises what it holds.
+The file is playback data unless --live is given. Sending it again doubles nothing.`,
+		Example: `  perigee ingest pass.bin --wait
+  perigee ingest capture.cadu --spacecraft wise --link station.yaml
+  zcat packets.gz | perigee ingest - --skip 4 --live`,
+		Args: cobra.ExactArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) error { return flags.ingest(cmd, args[0]) },
+	}
+	flags.clientFlags = addClientFlags(cmd)
+	set := cmd.Flags()
+	set.BoolVar(&flags.live, "live", false, "treat the file as real-time data, which sets current values and raises alarms")
+	set.BoolVar(&flags.wait, "wait", false, "return only when all of the file can be queried")
+	set.DurationVar(&flags.stall, "stall", 2*time.Minute, "with --wait, fail after this long with no progress")
+	set.StringVar(&flags.linkFile, "link", "", "read frames by the settings in this link `file`")
+	set.StringVar(&flags.as, "as", "", "what the file holds: `packets` or frames")
+	set.IntVar(&flags.skip, "skip", 0, "skip this many `bytes` before each packet")
+	set.BoolVar(&flags.json, "json", false, "print the result as JSON")
+	return cmd
+}
+
+func (f *ingestFlags) query() (url.Values, error) {
+	switch {
+	case f.as != "" && f.as != "packets" && f.as != "frames":
+		return nil, usagef("--as must be packets or frames, not %q", f.as)
+	case f.skip < 0 || f.skip > config.MaxPrefix:
+		return nil, usagef("--skip must be from 0 to %d", config.MaxPrefix)
+	case (f.as == "packets" || f.skip > 0) && (f.as == "frames" || f.linkFile != ""):
+		return nil, usagef("a file holds either packets (--as packets, --skip) or frames (--as frames, --link)")
+	case f.stall <= 0:
+		return nil, usagef("--stall must be more than 0")
+	}
+	query := url.Values{"live": {strconv.FormatBool(f.live)}, "as": {f.as}, "skip": {strconv.Itoa(f.skip)}}
+	if f.linkFile == "" {
+		return query, nil
+	}
+	settings, err := config.LoadLink(f.linkFile)
+	if err != nil {
+		return nil, err
+	}
+	text, err := json.Marshal(settings)
+	query.Set("link", string(text))
+	return query, err
+}
+
+func (f *ingestFlags) ingest(cmd *cobra.Command, path string) error {
+	ctx := cmd.Context()
+	query, err := f.query()
+	if err != nil {
+		return err
+	}
+	in, err := openInput(cmd, path)
+	if err != nil {
+		return err
+	}
+	query.Set("name", filepath.Base(in.name))
+	var result api.UploadResult
+	c, spacecraft, err := f.connect(ctx)
+	if err == nil {
+		err = c.JSON(ctx, http.MethodPost, client.SpacecraftPath(spacecraft, "uploads"), query, io.NopCloser(in), &result)
+	}
+	_ = in.Close()
+	if err != nil {
+		return err
+	}
+	if err := f.report(cmd, in.name, &result); err != nil || !f.wait {
+		return err
+	}
+	for _, stream := range result.Streams {
+		if err := awaitStream(ctx, c, spacecraft, stream, f.stall); err != nil {
+			return fmt.Errorf("%s is safe in Kafka, but %w", in.name, err)
+		}
+	}
+	return nil
+}
+
+func (f *ingestFlags) report(cmd *cobra.Command, name string, result *api.UploadResult) error {
+	if f.json {
+		return printJSON(cmd.OutOrStdout(), result)
+	}
+	messages := cmd.ErrOrStderr()
+	fmt.Fprintf(messages, "%s: read as %s\n", name, result.TakenFor)
+	for _, note := range result.Notes {
+		fmt.Fprintf(messages, "%s: %s\n", name, note)
+	}
+	if len(result.Losses) > 0 {
+		fmt.Fprintf(messages, "%s: losses in all: %s\n", name, result.Losses)
+	}
+	for _, stream := range result.Streams {
+		kind := "playback"
+		if stream.Live {
+			kind = "live"
+		}
+		fmt.Fprintf(cmd.OutOrStdout(), "%d packets ingested as %s stream %s\n", stream.Packets, kind, stream.Stream)
+	}
+	return nil
+}
+
+// awaitStream polls the archive. It rides out errors, as the archive may be restarting.
+func awaitStream(ctx context.Context, c *client.Client, spacecraft string, stream api.UploadedStream, stall time.Duration) error {
+	const interval = 100 * time.Millisecond
+	path := client.SpacecraftPath(spacecraft, "streams/"+stream.Stream)
+	var best api.StreamProgress
+	for deadline := time.Now().Add(stall); ; {
+		var now api.StreamProgress
+		attempt, cancel := context.WithTimeout(ctx, stall)
+		err := c.JSON(attempt, http.MethodGet, path, nil, nil, &now)
+		cancel()
+		switch {
+		case min(now.Packets, now.Decoded) >= stream.Packets:
+			return nil
+		case now.Packets > best.Packets || now.Decoded > best.Decoded:
+			best, deadline = now, time.Now().Add(stall)
+		case time.Now().After(deadline) && err != nil:
+			return fmt.Errorf("the archive has not answered for %v: %w", stall, err)
+		case time.Now().After(deadline):
+			return fmt.Errorf("nothing more of it reached the archive for %v: of %d packets, %d are stored and %d decoded; see perigee status",
+				stall, stream.Packets, best.Packets, best.Decoded)
+		}
+		select {
+		case <-ctx.Done():
+			return fmt.Errorf("the wait for the archive ended: %w", context.Cause(ctx))
+		case <-time.After(interval):
+		}
+	}
 }

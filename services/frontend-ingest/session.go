@@ -1,0 +1,114 @@
+package ingest
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"sync"
+
+	"github.com/perigee-ground/perigee/internal/api"
+	"github.com/perigee-ground/perigee/pkg/ccsds/tai"
+)
+
+// session is a network link's pipeline, for one connection at a time. The next
+// connection takes it over, so that its streams go on and a gap is seen.
+type session struct {
+	source *source
+	busy   bool // guarded by source.mu
+
+	mu       sync.Mutex
+	pipeline *pipeline
+	from     origin
+	batches  [playback + 1]batch
+	flushed  bool
+
+	// reviewed is the last reading of the counters, and stale says that it is out of date.
+	reviewed api.LinkCounters
+	stale    bool
+	locked   bool
+	// lastFrame is the count of bytes at the last review that saw a new frame.
+	lastFrame uint64
+}
+
+func newSession(source *source) (*session, error) {
+	// Random ids need no state on disk, so no crash can make them repeat.
+	var streams [routes]uint64
+	for r := range streams {
+		streams[r] = max(rand.Uint64(), 1)
+	}
+	s := &session{source: source, from: origin{link: source.Name}}
+	var err error
+	s.pipeline, err = source.craft.newPipeline(&source.Link, streams, func(e *entry) { s.batches[e.route&playback].add(&s.from, e) })
+	if err == nil {
+		s.pipeline.notes.events = source.events
+	}
+	return s, err
+}
+
+// receive takes what one read returned. ends says that it is the last of a
+// datagram or a connection.
+func (s *session) receive(data []byte, ends bool) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	craft := s.source.craft
+	if len(data) > 0 {
+		s.from.received = tai.Now()
+		s.from.database, _ = craft.service.versions.Active(craft.Name)
+		s.source.lastData.Store(int64(s.from.received))
+		_, _ = s.pipeline.Write(data)
+	}
+	if ends {
+		s.pipeline.flush()
+	}
+	s.flushed, s.stale = ends, true
+
+	for r := range s.batches {
+		b := &s.batches[r]
+		if len(b.data) == 0 {
+			continue
+		}
+		if err := craft.outboxes[r].put(b.data); err != nil {
+			s.pipeline.tally.overflowPackets += b.packets
+			s.pipeline.tally.overflowFrames += b.frames
+			s.source.events.raise(spoolOverflow, func() string {
+				return fmt.Sprintf("data is being lost, %d packets so far: Kafka is away or behind, and %v", s.pipeline.tally.overflowPackets, err)
+			})
+		}
+		b.reset()
+	}
+}
+
+// review brings the counters up to date, raises the events that follow from
+// them, and returns them. connected is false once the peer has gone.
+func (s *session) review(connected bool) (counters api.LinkCounters, locked bool) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.stale {
+		before := s.reviewed
+		s.reviewed, s.stale = s.pipeline.counters(s.flushed), false
+		if s.source.Frames != nil {
+			s.reviewFrames(before, s.reviewed)
+		}
+	}
+	s.locked = s.locked && connected
+	return s.reviewed, s.locked
+}
+
+func (s *session) reviewFrames(before, now api.LinkCounters) {
+	events := s.source.events
+	if rejected := rejectedSince(before.Losses, now.Losses); len(rejected) > 0 {
+		events.raise(framesRejected, rejected.String)
+	}
+	if skipped := now.Losses["skipped_bytes"] - before.Losses["skipped_bytes"]; skipped > 0 {
+		events.raise(bytesLost, func() string { return fmt.Sprintf("%d bytes are in no frame", skipped) })
+	}
+	switch {
+	case now.Frames > before.Frames:
+		if !s.locked {
+			events.raise(linkLocked, func() string { return "good frames are arriving" })
+		}
+		s.locked, s.lastFrame = true, now.Bytes
+	case s.locked && now.Bytes-s.lastFrame > heldFrames*uint64(s.source.Frames.UnitLength()):
+		s.locked = false
+		events.raise(linkUnlocked, func() string { return "data is arriving, but no good frames" })
+	}
+}
