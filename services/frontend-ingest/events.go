@@ -19,7 +19,6 @@ const (
 	eventBurst    = 10
 	eventInterval = 5 * time.Second
 	eventQueue    = 4096
-	eventFormat   = 1
 )
 
 // eventKind is a name on perigee.events, and says how bad that event is.
@@ -120,7 +119,7 @@ func (r *reporter) emit(kind eventKind, message string, details map[string]strin
 	s.env.Log.Log(context.Background(), level, message, "event", kind, "spacecraft", r.craft.Name, r.subject, r.name)
 	details[r.subject] = r.name
 	event := &pb.Event{
-		Format: eventFormat, Time: int64(tai.Now()), Spacecraft: r.craft.Name, Source: "frontend-ingest",
+		Time: int64(tai.Now()), Spacecraft: r.craft.Name, Source: "frontend-ingest",
 		Kind: string(kind), Severity: severity, Details: details,
 		// Protobuf text must be UTF-8, and a file's name need not be.
 		Message: strings.ToValidUTF8(fmt.Sprintf("%s %s: %s", r.subject, r.name, message), "?"),

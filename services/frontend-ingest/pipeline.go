@@ -121,7 +121,9 @@ func (p *pipeline) sequenceBreak(data []byte, ahead int) {
 }
 
 func (p *pipeline) frameGap(gap link.Gap) {
-	p.notes.raise(framesGap, func() string { return fmt.Sprintf("virtual channel %d: %d frames missing", gap.VC, gap.Missing) })
+	p.notes.raise(framesGap, func() string {
+		return fmt.Sprintf("virtual channel %d: %d missing between frame counts %d and %d", gap.VC, gap.Missing, gap.From, gap.To)
+	})
 }
 
 // maxNotes is how many of a file's losses its result names.

@@ -10,18 +10,14 @@ import (
 	"github.com/perigee-ground/perigee/pkg/ccsds/packet"
 )
 
-const (
-	// sampleSize is how much of a file's start is looked at.
-	sampleSize = 2 << 20
-	// convincingRun is a number of packets in step that frames or noise do not give by chance.
-	convincingRun = 8
-)
+// convincingRun is a number of packets in step that frames or noise do not give by chance.
+const convincingRun = 8
 
 // recognize finds how to read an upload. It goes from the surest evidence to
 // the weakest, since frames hold packets, and packets have no checksum.
 func (c *spacecraft) recognize(f *file, onlyFrames bool) error {
-	sample := make([]byte, min(f.size, sampleSize))
-	if _, err := io.ReadFull(io.NewSectionReader(f.content, 0, f.size), sample); err != nil {
+	sample, err := f.sample(0)
+	if err != nil {
 		return err
 	}
 	if !onlyFrames {
@@ -32,25 +28,48 @@ func (c *spacecraft) recognize(f *file, onlyFrames bool) error {
 			}
 		}
 	}
-	if best := c.bestLink(sample); best != nil {
-		f.settings.PlaybackVCs, f.settings.PublishFrames = best.PlaybackVCs, best.PublishFrames
-		f.readAsFrames(*best.Frames, "by the settings of link "+best.Name)
+	if f.readByLink(c.bestLink(sample)) {
 		return nil
 	}
 	stats := splitSample(sample, 0)
 	mostlyPackets := !onlyFrames && (stats.LostBytes < stats.Bytes/2 || stats.NoiseRuns == 0)
-	detection, err := link.Detect(sample)
+	detection, _, err := link.DetectStream(io.NewSectionReader(f.content, 0, f.size))
+	if err == nil && detection.Skipped > 0 {
+		// The links have been tried on nothing but the noise before the pass.
+		if later, err := f.sample(detection.Skipped); err != nil || f.readByLink(c.bestLink(later)) {
+			return err
+		}
+	}
 	switch {
-	case err == nil && (!mostlyPackets || packetBytesIn(sample, detection.Config) >= stats.PacketBytes/2):
-		f.readAsFrames(detection.Config, "by settings found from the file")
+	case err == nil && (!mostlyPackets || trySettings(sample, detection.Config).PacketBytes >= stats.PacketBytes/2):
+		how := "by settings found from the file"
+		for _, doubt := range detection.Doubts {
+			how += fmt.Sprintf(" (unsure of %s: %s)", doubt.Key, doubt.Reason)
+		}
+		f.readAsFrames(detection.Config, how)
 	case mostlyPackets:
 		f.readAsPackets(0)
 	case onlyFrames:
-		return refusef("%q fits none of the links of %s, and %v; give its settings with --link", f.name, c.Name, err)
+		return refusef("%q fits no link of %s (%v); give its settings with --link", f.name, c.Name, err)
 	default:
 		return refusef("%q looks like neither packets nor frames (%v); say what it is with --link, --skip or --as packets", f.name, err)
 	}
 	return nil
+}
+
+func (f *file) sample(offset int64) ([]byte, error) {
+	sample := make([]byte, min(f.size-offset, link.SampleSize))
+	_, err := io.ReadFull(io.NewSectionReader(f.content, offset, f.size-offset), sample)
+	return sample, err
+}
+
+// readByLink reports false for no link.
+func (f *file) readByLink(known *config.Link) bool {
+	if known != nil {
+		f.settings.PlaybackVCs, f.settings.PublishFrames = known.PlaybackVCs, known.PublishFrames
+		f.readAsFrames(*known.Frames, "by the settings of link "+known.Name)
+	}
+	return known != nil
 }
 
 func (f *file) readAsPackets(prefix int) {
@@ -86,10 +105,6 @@ func trySettings(sample []byte, settings link.Config) link.Report {
 	_, _ = receiver.Write(sample)
 	receiver.Finish()
 	return receiver.Report()
-}
-
-func packetBytesIn(sample []byte, settings link.Config) uint64 {
-	return trySettings(sample, settings).PacketBytes
 }
 
 // bestLink returns the link whose frames fit the sample best, or nil.
