@@ -19,9 +19,10 @@ type assembler struct {
 	inStep  bool // the channel's next byte continues partial, or starts a packet
 
 	// agreements counts the pointers that fell just where a packet ended,
-	// which is how Detect tells a right layout from a wrong one.
-	agreements int
-	lastLength int
+	// which is how Detect tells a right layout from a wrong one. Constant data
+	// can agree by chance, so the same header twice running counts once.
+	agreements               int
+	lastHeader, agreedHeader [packet.HeaderLength]byte
 }
 
 // packetLength returns the length of the space or encapsulation packet that
@@ -87,8 +88,8 @@ func (a *assembler) resume(tail []byte, last bool) {
 			return
 		}
 	}
-	if last && a.lastLength != packet.MinLength { // zeros read as packets of that length
-		a.agreements++
+	if last && a.lastHeader != a.agreedHeader {
+		a.agreements, a.agreedHeader = a.agreements+1, a.lastHeader
 	}
 }
 
@@ -112,7 +113,7 @@ func (a *assembler) start(rest []byte) {
 }
 
 func (a *assembler) finish(p []byte) {
-	a.lastLength = len(p)
+	copy(a.lastHeader[:], p)
 	encapsulated := p[0]>>5 == encapsulationVersion
 	switch {
 	case encapsulated && !isIdleEncapsulation(p):

@@ -11,7 +11,7 @@ import (
 
 const (
 	maxEchoDistance = 32 << 10
-	maxEchoes       = 1 << 16 // kinds of echo that are remembered
+	maxEchoes       = 1 << 15 // kinds of echo that are remembered
 	echoesTried     = 24
 	periodProbes    = 64 // frames on either side of an echo
 )
@@ -65,44 +65,58 @@ func detectBare(sample []byte) (best *Detection) {
 }
 
 func findEchoes(sample []byte) map[echo]echoVotes {
-	const hashBits = 16
 	votes := map[echo]echoVotes{}
+	for _, kind := range frameTypes() {
+		maps.Copy(votes, findEchoesOf(sample, kind, false))
+		maps.Copy(votes, findEchoesOf(sample, kind, true))
+	}
+	return votes
+}
+
+func findEchoesOf(sample []byte, kind frame.Type, randomized bool) map[echo]echoVotes {
+	const hashBits = 16
 	slot := func(id frame.ID, count uint64) uint64 {
 		return (count&(1<<id.CountBits-1)<<22 | uint64(id.SCID<<6|id.VC)) * 0x9E3779B97F4A7C15 >> (64 - hashBits)
 	}
-	for _, randomized := range []bool{false, true} {
-		mask := headerMask(randomized)
-		for version, kind := range map[byte]frame.Type{0: frame.TM, 1: frame.AOS, 3: frame.USLP} {
-			lastSeen := make([]int32, 1<<hashBits)
-			for at, first := range sample {
-				if (first^mask[0])>>6 != version {
-					continue
-				}
-				id, ok := identifyMasked(kind, sample[at:], &mask)
-				if !ok {
-					continue
-				}
-				earlier := int(lastSeen[slot(id, id.Count-1)])
-				lastSeen[slot(id, id.Count)] = int32(at)
-				e := echo{kind, randomized, id.SCID, at - earlier}
-				if e.distance < minBlock || e.distance > maxEchoDistance && kind != frame.USLP || sample[earlier] != first {
-					continue
-				}
-				other, _ := identifyMasked(kind, sample[earlier:], &mask)
-				if other.SCID != id.SCID || other.VC != id.VC || id.Step(other.Count) != 1 && id.CountBits > 0 {
-					continue
-				}
-				if v, known := votes[e]; known || len(votes) < maxEchoes {
-					// Move on at powers of two, to end up well inside the run of frames.
-					if v.count++; v.count&(v.count-1) == 0 {
-						v.at = earlier
-					}
-					votes[e] = v
-				}
-			}
+	version := map[frame.Type]byte{frame.TM: 0, frame.AOS: 1, frame.USLP: 3}[kind]
+	mask := headerMask(randomized)
+	votes := map[echo]echoVotes{}
+	lastSeen := make([]int32, 1<<hashBits)
+	for at, first := range sample {
+		if (first^mask[0])>>6 != version {
+			continue
+		}
+		id, ok := identifyMasked(kind, sample[at:], &mask)
+		if !ok {
+			continue
+		}
+		earlier := int(lastSeen[slot(id, id.Count-1)])
+		lastSeen[slot(id, id.Count)] = int32(at)
+		e := echo{kind, randomized, id.SCID, at - earlier}
+		if e.distance < minBlock || e.distance > maxEchoDistance && kind != frame.USLP || e.distance > 2*maxFrameLength || sample[earlier] != first {
+			continue
+		}
+		other, _ := identifyMasked(kind, sample[earlier:], &mask)
+		if other.SCID != id.SCID || other.VC != id.VC || id.Step(other.Count) != 1 && id.CountBits > 0 {
+			continue
+		}
+		v := votes[e]
+		// Move on at powers of two, to end up well inside the run of frames.
+		if v.count++; v.count&(v.count-1) == 0 {
+			v.at = earlier
+		}
+		if votes[e] = v; len(votes) == maxEchoes {
+			forgetRarest(votes, maxEchoes/2)
 		}
 	}
+	forgetRarest(votes, maxEchoes/8)
 	return votes
+}
+
+func forgetRarest(votes map[echo]echoVotes, keep int) {
+	for rare := 1; len(votes) > keep; rare *= 2 {
+		maps.DeleteFunc(votes, func(_ echo, v echoVotes) bool { return v.count <= rare })
+	}
 }
 
 // findPeriod returns the shortest divisor of an echo's distance at which

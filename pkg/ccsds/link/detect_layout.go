@@ -80,7 +80,7 @@ type channelFit struct {
 	assemblers [16]assembler // by USLP MAP
 	count      uint64
 	pointers   int // frames in which a packet is said to start
-	packets    int // that are more than zeros
+	packets    int // that are neither zeros nor a repeat
 	other      bool
 }
 
@@ -191,9 +191,10 @@ func fitPackets(layout frame.Layout, frames [][]byte) packetFit {
 
 func newChannelFit() *channelFit {
 	c := &channelFit{}
+	var previous uint32
 	count := func(p []byte) {
-		if binary.BigEndian.Uint32(p) != 0 {
-			c.packets++
+		if start := binary.BigEndian.Uint32(p); start != 0 && start != previous {
+			c.packets, previous = c.packets+1, start
 		}
 	}
 	for i := range c.assemblers {

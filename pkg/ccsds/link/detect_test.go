@@ -13,6 +13,7 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/perigee-ground/perigee/internal/testkit"
+	"github.com/perigee-ground/perigee/pkg/ccsds/coding"
 	"github.com/perigee-ground/perigee/pkg/ccsds/link"
 )
 
@@ -34,6 +35,40 @@ func TestDetectsTheCaptures(t *testing.T) {
 		var pasted link.Config
 		if err := yaml.Unmarshal([]byte(found.YAML("")), &pasted); err != nil || !reflect.DeepEqual(pasted, found.Config) {
 			t.Errorf("%s reads back as %+v, %v", found.YAML(""), pasted, err)
+		}
+	})
+}
+
+// Real frames of every mission, in pieces and behind other codings, stand in for captures not met before.
+func TestDetectsPiecesOfTheCaptures(t *testing.T) {
+	forEachCapture(t, func(t *testing.T, c capture) {
+		unit := c.Link.UnitLength()
+		if len(c.data) < 55*unit || len(c.Link.ASM) > 0 {
+			return
+		}
+		random := rand.New(rand.NewPCG(1, 7))
+		for round := range *seeds / 10 {
+			from := random.IntN(len(c.data)/unit-54) * unit
+			piece := slices.Clone(c.data[from : from+55*unit])
+			want := c.Link
+			want.Randomized = round%3 == 2
+			if round%2 == 1 {
+				want.ASM = link.StandardMarker()
+			}
+			var stream []byte
+			for f := range slices.Chunk(piece, unit) {
+				if want.Randomized {
+					coding.Randomize(f)
+				}
+				stream = append(append(stream, want.ASM...), f...)
+			}
+			found, err := link.Detect(stream[random.IntN(2)*random.IntN(unit):])
+			want.PacketVCs = found.Config.PacketVCs
+			if err != nil || !reflect.DeepEqual(found.Config, want) {
+				t.Errorf("from byte %d: %v; found\n%swant\n%s", from, err, found.YAML("  "), describe(want))
+			} else if !reflect.DeepEqual(receive(t, want, stream, unit).packets, receive(t, c.Link, c.data[from:from+55*unit], unit).packets) {
+				t.Errorf("from byte %d: other packets with\n%s", from, found.YAML("  "))
+			}
 		}
 	})
 }

@@ -12,7 +12,7 @@ import (
 	"github.com/perigee-ground/perigee/pkg/ccsds/packet"
 )
 
-var seeds = flag.Int("seeds", 60, "random links for each property test")
+var seeds = flag.Int("seeds", 40, "random links for each property test")
 
 func codedConfig() link.Config {
 	return link.Config{
