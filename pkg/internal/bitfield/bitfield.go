@@ -35,20 +35,19 @@ func load(data []byte) (window, ninth uint64) {
 	return window, 0
 }
 
-// Append appends size bits from the given bit on, and pads the last byte with
-// zeros on the right.
+// Append appends size bits from the given bit on. If they are not whole bytes,
+// the first byte is padded with zeros on the left, as a number would be.
 func Append(dst, data []byte, bit, size int) []byte {
-	whole, rest := size>>3, size&7
-	if skip := bit & 7; skip == 0 {
-		dst = append(dst, data[bit>>3:][:whole]...)
-	} else {
-		from := data[bit>>3:]
-		for i := range whole {
-			dst = append(dst, from[i]<<skip|from[i+1]>>(8-skip))
-		}
+	if odd := size & 7; odd > 0 {
+		dst = append(dst, byte(Read(data, bit, odd)))
+		bit += odd
 	}
-	if rest > 0 {
-		dst = append(dst, byte(Read(data, bit+8*whole, rest)<<(8-rest)))
+	from, skip := data[bit>>3:], bit&7
+	if skip == 0 {
+		return append(dst, from[:size>>3]...)
+	}
+	for i := range size >> 3 {
+		dst = append(dst, from[i]<<skip|from[i+1]>>(8-skip))
 	}
 	return dst
 }

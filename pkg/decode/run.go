@@ -1,0 +1,239 @@
+package decode
+
+import (
+	"encoding/binary"
+	"math"
+
+	"github.com/perigee-ground/perigee/pkg/internal/calibrate"
+	"github.com/perigee-ground/perigee/pkg/internal/number"
+	"github.com/perigee-ground/perigee/pkg/record"
+)
+
+// A run is a series of numbers at fixed offsets from one anchor. It decodes
+// them in passes, each a tight loop over the fields that need one kind of work.
+// A run with no fields just moves the position.
+type run struct {
+	anchor    anchor
+	ids       []uint32
+	fields    []placed
+	low, high int // the bits that the fields span
+	end       int // the position afterwards
+
+	// The passes, made by link. Each is in the order of the fields.
+	loads       []load // one for each field
+	little      []littleLoad
+	irregular   []int32 // fields that no single load can read
+	singles     []int32
+	doubles     []int32
+	polynomials []polynomial
+	states      []stateCheck
+	copies      []cellCopy
+	finishers   []finisher
+}
+
+type placed struct {
+	offset int
+	scalar *scalar
+}
+
+// load cuts a field out of the 64-bit word at a byte offset.
+type load struct {
+	sign        uint64 // the field's sign bit, or 0
+	at          int32
+	left, right uint8
+}
+
+type littleLoad struct {
+	load
+	field int32
+}
+
+type polynomial struct {
+	curve calibrate.Polynomial
+	field int32
+	raw   record.Kind
+}
+
+// stateCheck is for an enumeration whose labelled values have no gap.
+type stateCheck struct {
+	first, span uint64
+	field       int32
+}
+
+// cellCopy keeps a raw word for the conditions that come after the run.
+type cellCopy struct{ field, cell int32 }
+
+func (l *load) cut(word uint64) uint64 {
+	return (word<<(l.left&63)>>(l.right&63) ^ l.sign) - l.sign
+}
+
+func (r *run) decode(d *Decoder) bool {
+	base := d.origin(r.anchor)
+	n := len(r.fields)
+	if n > 0 && (base+r.low < 0 || base+r.high > d.size) {
+		n = r.fitting(base, d.size)
+	}
+	r.fill(d, base, n)
+	d.index(n)
+	if n < len(r.fields) {
+		return d.stop(Short)
+	}
+	d.position = base + r.end
+	if n > 0 {
+		d.reach = max(d.reach, base+r.high)
+	}
+	return true
+}
+
+// fitting counts the fields before the first that lies outside the packet.
+func (r *run) fitting(base, size int) int {
+	for i, field := range r.fields {
+		if bit := base + field.offset; bit < 0 || bit+field.scalar.encoding.Size > size {
+			return i
+		}
+	}
+	return len(r.fields)
+}
+
+// fill appends the first n fields, which lie inside the packet.
+func (r *run) fill(d *Decoder, base, n int) {
+	if n == 0 {
+		return
+	}
+	first := d.extend(n)
+	raw, status := d.out.Raw[first:], d.out.Status[first:]
+	copy(d.out.IDs[first:], r.ids)
+	clear(status)
+	if base&7 != 0 || n < len(r.fields) {
+		r.fillOneByOne(d, base, first)
+		return
+	}
+
+	loadBig(raw, r.loads, d.data, base>>3)
+	for i := range r.little {
+		l := &r.little[i]
+		at := base>>3 + int(l.at)
+		raw[l.field] = l.cut(binary.LittleEndian.Uint64(d.data[at : at+8]))
+	}
+	for _, i := range r.singles {
+		value := math.Float32frombits(uint32(raw[i]))
+		raw[i] = math.Float64bits(float64(value))
+		if math.IsNaN(float64(value)) {
+			status[i] = record.NotANumber
+		}
+	}
+	for _, i := range r.doubles {
+		status[i] = flagNaN(math.Float64frombits(raw[i]))
+	}
+	for _, i := range r.irregular {
+		raw[i], status[i] = r.fields[i].scalar.read(d.data, base+r.fields[i].offset)
+	}
+	for i := range r.states {
+		if check := &r.states[i]; raw[check.field]-check.first > check.span {
+			status[check.field] = record.UnknownLabel
+		}
+	}
+	if len(r.polynomials) > 0 {
+		applyPolynomials(r.polynomials, raw, d.out.Eng[first:], status)
+	}
+	for _, keep := range r.copies {
+		cell := &d.cells[keep.cell]
+		cell.Word, cell.Known = raw[keep.field], true
+	}
+	for i := range r.finishers {
+		d.finish(&r.finishers[i], first+r.finishers[i].field)
+	}
+}
+
+//go:noinline
+func loadBig(raw []uint64, loads []load, data []byte, base int) {
+	// Out of line, the loop keeps everything in registers.
+	raw = raw[:len(loads)]
+	for i := range loads {
+		l := &loads[i]
+		at := base + int(l.at)
+		raw[i] = l.cut(binary.BigEndian.Uint64(data[at : at+8 : at+8]))
+	}
+}
+
+func applyPolynomials(polynomials []polynomial, raw, eng []uint64, status []record.Status) {
+	for i := range polynomials {
+		p := &polynomials[i]
+		value := p.curve.At(number.Float(p.raw, raw[p.field]))
+		eng[p.field], status[p.field] = math.Float64bits(value), flagNaN(value)
+	}
+}
+
+// fillOneByOne is the plain form of the passes. It serves a run that is cut
+// short or starts inside a byte.
+func (r *run) fillOneByOne(d *Decoder, base, first int) {
+	out, finishers := d.out, r.finishers
+	for i, field := range r.fields[:len(out.IDs)-first] {
+		at := first + i
+		out.Raw[at], out.Status[at] = field.scalar.read(d.data, base+field.offset)
+		if len(finishers) > 0 && finishers[0].field == i {
+			d.finish(&finishers[0], at)
+			finishers = finishers[1:]
+		} else {
+			d.finish(&finisher{convert: field.scalar.convert}, at)
+		}
+	}
+	for _, keep := range r.copies {
+		if at := first + int(keep.field); at < len(out.Raw) {
+			d.cells[keep.cell].Word, d.cells[keep.cell].Known = out.Raw[at], true
+		}
+	}
+}
+
+// link sorts the fields into passes.
+func (r *run) link(c *compiler) {
+	// A conversion that reads cells must see those of earlier fields, and not of later ones.
+	ordered := false
+	for _, field := range r.fields {
+		ordered = ordered || field.scalar.readsCells
+	}
+	r.loads = make([]load, len(r.fields))
+	for i, field := range r.fields {
+		s, last := field.scalar, c.finisher(r.ids[i], i)
+		regular := r.linkLoad(int32(i), field)
+		if regular && !ordered && len(last.watches) == 1 && last.watches[0].isRawWord() {
+			r.copies, last.watches = append(r.copies, cellCopy{int32(i), int32(last.watches[0].cell)}), nil
+		}
+		switch plain := regular && len(last.watches) == 0 && !last.dates; {
+		case plain && s.polynomial != nil:
+			r.polynomials = append(r.polynomials, polynomial{s.polynomial, int32(i), s.raw})
+		case plain && len(s.labelled) == 1:
+			only := s.labelled[0]
+			r.states = append(r.states, stateCheck{uint64(only.Min), uint64(only.Max - only.Min), int32(i)})
+		case last.convert != nil || len(last.watches) > 0:
+			r.finishers = append(r.finishers, last)
+		}
+	}
+}
+
+// linkLoad reports whether one load reads the field.
+func (r *run) linkLoad(i int32, field placed) bool {
+	encoding, skip := &field.scalar.encoding, field.offset&7
+	l := load{at: int32(field.offset >> 3), left: uint8(skip), right: uint8(64 - encoding.Size)}
+	if encoding.Format == number.TwosComplement {
+		l.sign = 1 << (encoding.Size - 1)
+	}
+	r.loads[i] = l
+	switch format := encoding.Format; {
+	case skip+encoding.Size > 64, encoding.Order > number.LittleEndian:
+		fallthrough
+	default:
+		r.irregular = append(r.irregular, i)
+		return false
+	case format == number.Single:
+		r.singles = append(r.singles, i)
+	case format == number.Double:
+		r.doubles = append(r.doubles, i)
+	case format == number.Unsigned, format == number.TwosComplement:
+	}
+	if encoding.Order == number.LittleEndian {
+		l.left = uint8(64 - encoding.Size - skip)
+		r.little = append(r.little, littleLoad{l, i})
+	}
+	return true
+}

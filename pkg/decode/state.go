@@ -1,0 +1,139 @@
+package decode
+
+import (
+	"encoding/json"
+	"fmt"
+	"slices"
+
+	"github.com/perigee-ground/perigee/pkg/ccsds/tai"
+	"github.com/perigee-ground/perigee/pkg/internal/condition"
+	"github.com/perigee-ground/perigee/pkg/record"
+)
+
+// A watch copies a field's samples to the cell that conditions read.
+type watch struct {
+	cell             int
+	indexes          []uint32
+	converted, bytes bool
+}
+
+func (w *watch) isRawWord() bool { return !w.converted && !w.bytes && len(w.indexes) == 0 }
+
+// A finisher is the work on a sample, after its raw value, that has to be done
+// in packet order.
+type finisher struct {
+	field   int // its place in a run
+	convert conversion
+	watches []watch
+	dates   bool
+}
+
+func (c *compiler) finisher(id uint32, field int) finisher {
+	return finisher{field: field, convert: c.byField[id].convert, watches: c.watches[id], dates: c.datesPacket(id)}
+}
+
+// finish completes the sample at a place in the output. The raw value is kept
+// first, since a context may test the very value that it calibrates.
+func (d *Decoder) finish(f *finisher, at int) {
+	out := d.out
+	raw, status := out.Raw[at], out.Status[at]
+	d.remember(f.watches, false, raw, status)
+	var eng uint64
+	if f.convert != nil && status&record.NoValue == 0 {
+		eng, status = f.convert(d, raw)
+	}
+	out.Eng[at], out.Status[at] = eng, status
+	d.remember(f.watches, true, eng, status)
+	if f.dates && status == 0 && !out.TimeFromPacket {
+		out.Time, out.TimeFromPacket = tai.Time(eng), true
+	}
+}
+
+func (d *Decoder) remember(watches []watch, converted bool, word uint64, status record.Status) {
+	for i := range watches {
+		w := &watches[i]
+		if w.converted != converted || !slices.Equal(w.indexes, d.indexes) {
+			continue
+		}
+		cell := &d.cells[w.cell]
+		cell.Known = status&record.NoValue == 0
+		if w.bytes {
+			cell.Bytes = append(cell.Bytes[:0], d.out.Blob(word)...)
+		} else {
+			cell.Word = word
+		}
+	}
+}
+
+func (p *Plan) initialCells() []condition.Cell {
+	cells := make([]condition.Cell, len(p.bindings))
+	for i, binding := range p.bindings {
+		cells[i] = binding.Initial
+		cells[i].Bytes = slices.Clone(binding.Initial.Bytes)
+	}
+	return cells
+}
+
+const checkpointFormat = 1
+
+// checkpoint is described in docs/decoding.md.
+type checkpoint struct {
+	Format int          `json:"format"`
+	Values []savedValue `json:"values"`
+}
+
+type savedValue struct {
+	cellName
+	Word    uint64 `json:"word,string"`
+	Bytes   []byte `json:"bytes,omitempty"`
+	Unknown bool   `json:"unknown,omitempty"`
+}
+
+// cellName identifies a cell in any version of a database.
+type cellName struct {
+	Name      string `json:"name"`
+	Kind      string `json:"kind"`
+	Converted bool   `json:"converted,omitempty"`
+}
+
+func (p *Plan) cellName(cell int) cellName {
+	binding := &p.bindings[cell]
+	sample := record.Sample{Field: &p.dict.Fields[binding.Field], Indexes: binding.Indexes}
+	return cellName{string(sample.AppendName(nil)), binding.Kind.String(), binding.Converted}
+}
+
+// MarshalBinary saves the last values that later packets may depend on.
+func (d *Decoder) MarshalBinary() ([]byte, error) {
+	saved := checkpoint{Format: checkpointFormat}
+	for i, cell := range d.cells {
+		initial := d.plan.bindings[i].Initial
+		if cell.Known != initial.Known || cell.Known && (cell.Word != initial.Word || !slices.Equal(cell.Bytes, initial.Bytes)) {
+			saved.Values = append(saved.Values, savedValue{d.plan.cellName(i), cell.Word, cell.Bytes, !cell.Known})
+		}
+	}
+	return json.Marshal(saved)
+}
+
+// UnmarshalBinary replaces the decoder's last values with saved ones. They may
+// come from another version of the database: those whose name and kind still
+// match are taken. After an error the decoder is unchanged.
+func (d *Decoder) UnmarshalBinary(data []byte) error {
+	var saved checkpoint
+	if err := json.Unmarshal(data, &saved); err != nil {
+		return fmt.Errorf("decoder checkpoint: %w", err)
+	}
+	if saved.Format != checkpointFormat {
+		return fmt.Errorf("decoder checkpoint has format %d, and this version reads %d", saved.Format, checkpointFormat)
+	}
+	byName := make(map[cellName]condition.Cell, len(saved.Values))
+	for _, value := range saved.Values {
+		byName[value.cellName] = condition.Cell{Word: value.Word, Bytes: value.Bytes, Known: !value.Unknown}
+	}
+	d.cells = d.plan.initialCells()
+	for i := range d.cells {
+		if cell, ok := byName[d.plan.cellName(i)]; ok {
+			d.cells[i] = cell
+		}
+	}
+	return nil
+}

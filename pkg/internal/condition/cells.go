@@ -1,0 +1,119 @@
+// Package condition compiles what XTCE works out from the last values of
+// parameters: match criteria, dynamic values and discrete lookups. Each value
+// that something refers to gets a numbered cell, which its owner keeps current.
+package condition
+
+import (
+	"fmt"
+
+	"github.com/perigee-ground/perigee/pkg/internal/fields"
+	"github.com/perigee-ground/perigee/pkg/mdb"
+	"github.com/perigee-ground/perigee/pkg/record"
+)
+
+// Cell holds the last value of a field: Bytes for a string or a binary, and
+// Word for the rest.
+type Cell struct {
+	Word  uint64
+	Known bool
+	Bytes []byte
+}
+
+// Binding says which value belongs in a cell.
+type Binding struct {
+	Field   uint32
+	Indexes []uint32
+	// Converted selects the engineering value. It is false where that is the raw word.
+	Converted bool
+	// Kind is that of the cell's content.
+	Kind record.Kind
+	// Initial is the cell before any packet.
+	Initial Cell
+}
+
+// Operand is a cell, and how a reference reads it.
+type Operand struct {
+	Cell  int
+	Kind  record.Kind
+	field uint32
+}
+
+// Compiler hands out cells to the expressions that it compiles.
+type Compiler struct {
+	// Bindings has one element for each cell.
+	Bindings []Binding
+
+	table *fields.Table
+	dict  *record.Dictionary
+	cells map[cellKey]int
+}
+
+type cellKey struct {
+	field     uint32
+	indexes   string
+	converted bool
+}
+
+// NewCompiler returns a compiler for the fields of a table, which dict describes.
+func NewCompiler(table *fields.Table, dict *record.Dictionary) *Compiler {
+	return &Compiler{table: table, dict: dict, cells: map[cellKey]int{}}
+}
+
+// Operand returns the cell for a reference.
+func (c *Compiler) Operand(ref *mdb.ParameterInstanceRef) (Operand, error) {
+	id, indexes, err := c.table.Resolve(ref)
+	if err != nil {
+		return Operand{}, err
+	}
+	field := &c.dict.Fields[id]
+	if ref.Instance != 0 {
+		return Operand{}, fmt.Errorf("instance %d of %s is not supported, only the latest", ref.Instance, field.Name)
+	}
+	operand := Operand{Kind: field.Raw, field: id}
+	binding := Binding{Field: id, Indexes: indexes, Kind: field.Raw}
+	if ref.UseCalibratedValue {
+		operand.Kind = field.Value
+		if field.Converted {
+			binding.Converted, binding.Kind = true, field.Value
+		}
+	}
+	key := cellKey{field: id, converted: binding.Converted}
+	if len(indexes) > 0 {
+		key.indexes = fmt.Sprint(indexes)
+	}
+	cell, known := c.cells[key]
+	if !known {
+		if binding.Converted == field.Converted {
+			if binding.Initial, err = c.initial(id); err != nil {
+				return Operand{}, err
+			}
+		}
+		cell = len(c.Bindings)
+		c.cells[key], c.Bindings = cell, append(c.Bindings, binding)
+	}
+	operand.Cell = cell
+	return operand, nil
+}
+
+// initial returns a field's engineering value before any packet. The initial
+// value of a type does not stand in for telemetry that has not come.
+func (c *Compiler) initial(id uint32) (Cell, error) {
+	leaf := &c.table.Leaves[id]
+	var text *string
+	if source := leaf.Parameter.DataSource; source != mdb.Telemetered && source != "" {
+		text = leaf.Type.InitialValue
+		if leaf.Member != nil && leaf.Member.InitialValue != nil {
+			text = leaf.Member.InitialValue
+		}
+	}
+	if whole := leaf.Parameter.InitialValue; whole != nil {
+		if leaf.Type != leaf.Parameter.Type {
+			return Cell{}, fmt.Errorf("the initial value of the array or aggregate %s is not supported", leaf.Parameter.QualifiedName)
+		}
+		text = whole
+	}
+	if text == nil {
+		return Cell{}, nil
+	}
+	return c.literal(id, c.dict.Fields[id].Value, *text)
+}
