@@ -1,8 +1,10 @@
 package bus_test
 
 import (
+	"context"
 	"errors"
 	"fmt"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -10,6 +12,7 @@ import (
 
 	"github.com/perigee-ground/perigee/internal/bus"
 	"github.com/perigee-ground/perigee/internal/bus/bustest"
+	"github.com/perigee-ground/perigee/internal/testkit"
 )
 
 const benchmarkRun = 5000
@@ -89,4 +92,60 @@ func BenchmarkFetch(b *testing.B) {
 			}
 		}
 	})
+}
+
+// relay is a handler that passes records on to the parameters topic, or only counts them.
+type relay struct {
+	producer *bus.Producer
+	count    *atomic.Int64
+}
+
+func (r relay) Handle(ctx context.Context, records []bus.Record) error {
+	for i := 0; i < len(records) && r.producer != nil; i++ {
+		if err := r.producer.Send(ctx, bus.Parameters, "wise", &records[i]); err != nil {
+			return err
+		}
+	}
+	r.count.Add(int64(len(records)))
+	return nil
+}
+
+func (r relay) Checkpoint(ctx context.Context) ([]byte, error) {
+	if r.producer == nil {
+		return nil, nil
+	}
+	return nil, r.producer.Flush(ctx)
+}
+
+func (relay) Close() {}
+
+// BenchmarkPipeline writes each record twice and reads it four times, as the services do.
+func BenchmarkPipeline(b *testing.B) {
+	for _, size := range []int{71, 1024} {
+		b.Run(fmt.Sprint(size, "B"), func(b *testing.B) {
+			connected, record := bustest.New(b), fullRecord()
+			record.Value = make([]byte, size)
+			producer := connected.NewProducer()
+			b.Cleanup(func() { producer.Close() })
+			var count atomic.Int64
+			for i, topic := range []bus.Topic{bus.Packets, bus.Packets, bus.Parameters, bus.Parameters} {
+				handler, group := relay{count: &count}, fmt.Sprint("group", i)
+				if i == 0 {
+					handler.producer = producer
+				}
+				start(b, connected, bus.Consumer{Group: group, Topic: topic, Open: func(context.Context, int, []byte) (bus.Handler, error) { return handler, nil }})
+				testkit.Eventually(b, func() error { return connected.Consuming(group, topic) })
+			}
+			b.ResetTimer()
+			produce(b, connected, record, b.N)
+			testkit.Eventually(b, func() error {
+				if got := count.Load(); got != 4*int64(b.N) {
+					return fmt.Errorf("%d records were read, want %d", got, 4*b.N)
+				}
+				return nil
+			})
+			b.StopTimer()
+			b.ReportMetric(float64(b.N)/b.Elapsed().Seconds(), "packets/s")
+		})
+	}
 }

@@ -93,7 +93,7 @@ func (y *tally) await(t *testing.T, want int) {
 	})
 }
 
-func start(t *testing.T, b *bus.Bus, c bus.Consumer) (stop func()) {
+func start(t testing.TB, b *bus.Bus, c bus.Consumer) (stop func()) {
 	t.Helper()
 	ctx, cancel := context.WithCancel(t.Context())
 	done := make(chan error)

@@ -3,22 +3,28 @@ package bus
 import "encoding/binary"
 
 // cursor reads Kafka's wire types. Past the end it returns zeros and sets failed.
+// It moves an index, since reslicing would cost a write barrier for each field.
 type cursor struct {
 	data   []byte
+	at     int
 	failed bool
 }
 
+func (c *cursor) rest() []byte { return c.data[c.at:] }
+
+func (c *cursor) fail() { c.at, c.failed = len(c.data), true }
+
 // take returns the next n bytes. A negative n stands for null.
 func (c *cursor) take(n int64) []byte {
-	if uint64(n) > uint64(len(c.data)) {
+	if uint64(n) > uint64(len(c.data)-c.at) {
 		if n >= 0 {
-			c.data, c.failed = nil, true
+			c.fail()
 		}
 		return nil
 	}
-	taken := c.data[:n:n]
-	c.data = c.data[n:]
-	return taken
+	from := c.at
+	c.at += int(n)
+	return c.data[from:c.at:c.at]
 }
 
 // int reads a signed big-endian number of size bytes.
@@ -29,24 +35,20 @@ func (c *cursor) int(size int64) (n int64) {
 	return n << (64 - 8*size) >> (64 - 8*size)
 }
 
-func (c *cursor) varint() int64 {
-	if len(c.data) > 0 && c.data[0] < 0x80 {
-		b := int64(c.data[0])
-		c.data = c.data[1:]
-		return b>>1 ^ -(b & 1)
-	}
-	n, size := binary.Varint(c.data)
+func (c *cursor) uvarint() uint64 {
+	n, size := binary.Uvarint(c.rest())
 	if size <= 0 {
-		c.data, c.failed = nil, true
+		c.fail()
 		return 0
 	}
-	c.data = c.data[size:]
+	c.at += size
 	return n
 }
 
-func (c *cursor) uvarint() uint64 {
-	n := c.varint()
-	return uint64(n<<1 ^ n>>63)
+// varint reads a zigzag-coded number.
+func (c *cursor) varint() int64 {
+	n := c.uvarint()
+	return int64(n>>1) ^ -int64(n&1)
 }
 
 func (c *cursor) varBytes() []byte { return c.take(c.varint()) }

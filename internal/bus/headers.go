@@ -82,7 +82,7 @@ const (
 
 // read fills in r from the rest of a record, and reports whether its lengths add up.
 func (d *headerReader) read(c cursor, r *Record) bool {
-	all := c.data
+	all := c.rest()
 	for count := c.varint(); count > 0 && !c.failed; count-- {
 		key, value := c.varBytes(), c.varBytes()
 		known, ok := d.set(&r.Header, key, value)
@@ -93,7 +93,7 @@ func (d *headerReader) read(c cursor, r *Record) bool {
 			r.Foreign = all
 		}
 	}
-	return !c.failed && len(c.data) == 0
+	return !c.failed && len(c.rest()) == 0
 }
 
 func (d *headerReader) set(h *Header, key, value []byte) (known, ok bool) {

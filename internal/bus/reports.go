@@ -50,5 +50,5 @@ func (p *Producer) Reject(ctx context.Context, topic Topic, r *Record, reason st
 func joinHeaders(first, second []byte) []byte {
 	a, b := cursor{data: first}, cursor{data: second}
 	joined := binary.AppendVarint(nil, a.varint()+b.varint())
-	return append(append(joined, a.data...), b.data...)
+	return append(append(joined, a.rest()...), b.rest()...)
 }

@@ -140,7 +140,7 @@ func (s *Seen) UnmarshalBinary(data []byte) error {
 				l.holes = append(l.holes, hole{c.uvarint(), c.uvarint()})
 			}
 		}
-		if c.failed || len(c.data) > 0 {
+		if c.failed || len(c.rest()) > 0 {
 			return errors.New("the list of seen ids is damaged")
 		}
 	}
