@@ -55,7 +55,8 @@ func readConditions(parent element) (list []*mdb.MatchCriteria) {
 			terms := readConditions(e)
 			if terms == nil {
 				e.faultf("missing", "<%s> holds no condition", e.Name())
-			} else if e.Name() == "ANDedConditions" {
+			}
+			if e.Name() == "ANDedConditions" {
 				criteria.All = terms
 			} else {
 				criteria.Any = terms

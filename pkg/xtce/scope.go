@@ -62,8 +62,9 @@ func (s *scope) leanOn(other *scope) {
 
 // spreadFaults disables all that leans on something disabled.
 func (l *loader) spreadFaults() {
-	for i := 0; i < len(l.faulty); i++ {
-		cause := l.faulty[i]
+	for len(l.faulty) > 0 {
+		cause := l.faulty[0]
+		l.faulty = l.faulty[1:]
 		if cause.onDisable != nil {
 			cause.onDisable()
 		}
@@ -73,7 +74,6 @@ func (l *loader) spreadFaults() {
 			}
 		}
 	}
-	l.faulty = nil
 }
 
 // checkNesting breaks each cycle of parts, and each chain that is too long.

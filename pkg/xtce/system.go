@@ -12,8 +12,12 @@ import (
 func (l *loader) declareSystem(systems []element, doc *document, node xmltree.Element, parent *system) []element {
 	e := element{node, &scope{doc: doc}}
 	name := e.str("name", "")
-	if name == "" || len(name) > maxNameLength {
-		l.report(mdb.Error, e.source(), "missing", "<SpaceSystem> needs a name of 1 to %d bytes", maxNameLength)
+	pathLength := len(name)
+	if parent.model != nil {
+		pathLength += len(parent.model.QualifiedName)
+	}
+	if name == "" || pathLength >= maxNameLength {
+		l.report(mdb.Error, e.source(), "missing", "<SpaceSystem> needs a name, and its path may have at most %d bytes", maxNameLength)
 		e.Close()
 		return systems
 	}

@@ -2,6 +2,7 @@ package xmltree
 
 import (
 	"encoding/xml"
+	"errors"
 	"io"
 	"slices"
 	"strings"
@@ -26,7 +27,7 @@ func peerOutline(text string) (list []string, ok bool) {
 	for {
 		token, err := decoder.Token()
 		if err != nil {
-			return list, err == io.EOF
+			return list, errors.Is(err, io.EOF)
 		}
 		switch token := token.(type) {
 		case xml.StartElement:
