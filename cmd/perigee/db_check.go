@@ -7,6 +7,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/perigee-ground/perigee/internal/database"
+	"github.com/perigee-ground/perigee/pkg/decode"
 	"github.com/perigee-ground/perigee/pkg/mdb"
 	"github.com/perigee-ground/perigee/pkg/xtce"
 )
@@ -23,6 +25,7 @@ type checkReport struct {
 
 func newDBCheckCommand() *cobra.Command {
 	var asJSON, strict, all bool
+	var options decode.Options
 	cmd := &cobra.Command{
 		Use:   "check FILE...",
 		Short: "Load a database and report its problems",
@@ -33,7 +36,7 @@ that the rest works. Only an error gives exit status 1.`,
   perigee db check --strict --json types.xml bus.xml payload.xml`,
 		Args: cobra.MinimumNArgs(1),
 		RunE: func(cmd *cobra.Command, paths []string) error {
-			report := checkDatabase(cmd.InOrStdin(), paths)
+			report := checkDatabase(cmd.InOrStdin(), paths, options)
 			if strict {
 				report.Problems.MakeStrict()
 			}
@@ -51,11 +54,12 @@ that the rest works. Only an error gives exit status 1.`,
 	}
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print the counts and every problem as JSON")
 	cmd.Flags().BoolVar(&strict, "strict", false, "treat warnings as errors")
+	cmd.Flags().StringVar(&options.Root, "root", "", "the `container` at which packets start (default: found from the inheritance tree)")
 	cmd.Flags().BoolVar(&all, "all", false, fmt.Sprintf("list every problem, not only the first %d of each kind", problemsShownPerKind))
 	return cmd
 }
 
-func checkDatabase(stdin io.Reader, paths []string) checkReport {
+func checkDatabase(stdin io.Reader, paths []string, options decode.Options) checkReport {
 	report := checkReport{Problems: mdb.Problems{}}
 	var files []xtce.File
 	for _, path := range paths {
@@ -68,9 +72,14 @@ func checkDatabase(stdin io.Reader, paths []string) checkReport {
 	if len(report.Problems) > 0 {
 		return report
 	}
-	model, problems := xtce.Load(files, xtce.Options{})
-	report.Counts = model.Count()
-	report.Problems = append(report.Problems, problems...)
+	compiled, _ := database.Build(files, options) // its error is among the problems
+	report.Counts = compiled.Model.Count()
+	for _, p := range compiled.Problems {
+		if p.Kind == "root" { // the files are sound; decoding will need --root
+			p.Severity = mdb.Note
+		}
+		report.Problems = append(report.Problems, p)
+	}
 	return report
 }
 

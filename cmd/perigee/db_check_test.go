@@ -52,6 +52,16 @@ func TestDBCheckPassesACleanDatabaseWithoutARoot(t *testing.T) {
 	}
 }
 
+func TestDBCheckShowsWhatCompilingFinds(t *testing.T) {
+	got := perigee(t, checkedDatabase(""), "db", "check", "--root", "One", "-")
+	if got.status != 0 || !strings.Contains(got.stdout, "standard input:6: warning: no packet is decoded as Two") {
+		t.Errorf("%+v", got)
+	}
+	if got := perigee(t, checkedDatabase(""), "db", "check", "--root", "Three", "-"); got.status != exitFailed {
+		t.Errorf("%+v", got)
+	}
+}
+
 func TestDBCheckFoldsRepeatedProblems(t *testing.T) {
 	var extra strings.Builder
 	for i := range 25 {
