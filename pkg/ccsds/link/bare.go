@@ -137,23 +137,38 @@ func (b *bareFramer) startsFrame(at int, ended bool) (good, decided bool) {
 		// A shifted codeblock can be "corrected", but not into the header that it showed.
 		return b.r.frame.SCID == id.SCID && b.r.frame.VC == id.VC, true
 	}
+	return b.neighboursAgree(at, inPlace, ended)
+}
 
-	// Nothing checks this frame, so its neighbours' headers must speak for it.
-	id = b.r.frame.ID
-	end := at + b.length
+// neighboursAgree judges the decoded frame at an index when it has no code or CRC to check.
+func (b *bareFramer) neighboursAgree(at int, inPlace, ended bool) (good, decided bool) {
+	id, end := b.r.frame.ID, at+b.length
+	last := ended && end == len(b.buffer)
 	complete := end+frame.MaxHeaderLength <= len(b.buffer)
 	follower, followed := b.identify(end)
 	followed = complete && followed && follower.SCID == id.SCID
-	if inPlace || b.expected(id) {
+	// Noise matches an 8-bit count too often for that to be enough out of place.
+	if inPlace && b.followsFrames(at) || b.expected(id) && (inPlace || last || id.CountBits > 8) {
 		if followed || !b.restartsWithin(at, id) {
 			return true, true
 		}
-		return ended && end == len(b.buffer), complete || ended
+		return last, complete || ended
 	}
 	if followed && follower.VC == id.VC && id.CountBits > 0 && !b.r.config.FrameType.IsIdleVC(id.VC) {
 		followed = follower.Step(id.Count)-1 < nearCount
 	}
 	return followed, complete || ended
+}
+
+// followsFrames reports whether what was skipped before an index is short, or
+// looks like another spacecraft's frames and not like noise.
+func (b *bareFramer) followsFrames(at int) bool {
+	if at-b.next <= 2*b.length {
+		return true
+	}
+	first, firstOK := identifyMasked(b.r.config.FrameType, b.buffer[at-2*b.length:], &b.mask)
+	second, secondOK := identifyMasked(b.r.config.FrameType, b.buffer[at-b.length:], &b.mask)
+	return firstOK && secondOK && first.SCID == second.SCID
 }
 
 // identify reports whether the header at an index could be of this link.

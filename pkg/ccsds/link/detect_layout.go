@@ -7,6 +7,7 @@ import (
 
 	"github.com/perigee-ground/perigee/pkg/ccsds/coding"
 	"github.com/perigee-ground/perigee/pkg/ccsds/frame"
+	"github.com/perigee-ground/perigee/pkg/ccsds/packet"
 )
 
 const (
@@ -81,6 +82,7 @@ type channelFit struct {
 	count      uint64
 	pointers   int // frames in which a packet is said to start
 	packets    int // that are neither zeros nor a repeat
+	running    int // packets whose sequence count is one more than the last
 	other      bool
 }
 
@@ -115,6 +117,16 @@ func (p packetFit) agreements() (sum int) {
 		}
 	}
 	return sum
+}
+
+// beyondChance is the bar for a fit picked from thousands of layouts.
+func (p packetFit) beyondChance() bool {
+	for _, c := range p {
+		if c.agreements() >= 3 && c.running >= 3 && 8*c.faults() <= c.agreements() {
+			return true
+		}
+	}
+	return false
 }
 
 // findZone tries each insert zone and OCF, and returns the layout in which
@@ -192,10 +204,15 @@ func fitPackets(layout frame.Layout, frames [][]byte) packetFit {
 func newChannelFit() *channelFit {
 	c := &channelFit{}
 	var previous uint32
+	counts := map[uint16]uint16{}
 	count := func(p []byte) {
 		if start := binary.BigEndian.Uint32(p); start != 0 && start != previous {
 			c.packets, previous = c.packets+1, start
 		}
+		if count, seen := counts[packet.APID(p)]; seen && packet.Count(p) == count+1 {
+			c.running++
+		}
+		counts[packet.APID(p)] = packet.Count(p)
 	}
 	for i := range c.assemblers {
 		c.assemblers[i] = assembler{report: &c.report, emit: count}

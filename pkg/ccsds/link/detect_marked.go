@@ -139,7 +139,7 @@ func findFrameLength(found *Detection, headers headerEvidence) int {
 	best, bestScore := room, 0
 	for length := min(room, longestBlock); length >= max(minBlock, room-rsParity*maxInterleave); length-- {
 		layout := frame.Layout{Type: headers.kind, Length: length, FHEC: hasFHEC(headers.kind, frames)}
-		if _, fit := findZone(layout, frames); fit.score() > bestScore && (length == room || fit.agreements() >= max(3, len(frames)/16)) {
+		if _, fit := findZone(layout, frames); fit.score() > bestScore && (length == room || fit.beyondChance()) {
 			best, bestScore = length, fit.score()
 		}
 		if best == room && bestScore > len(frames) {

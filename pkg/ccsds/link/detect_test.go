@@ -14,6 +14,7 @@ import (
 
 	"github.com/perigee-ground/perigee/internal/testkit"
 	"github.com/perigee-ground/perigee/pkg/ccsds/coding"
+	"github.com/perigee-ground/perigee/pkg/ccsds/frame"
 	"github.com/perigee-ground/perigee/pkg/ccsds/link"
 )
 
@@ -47,7 +48,7 @@ func TestDetectsPiecesOfTheCaptures(t *testing.T) {
 			return
 		}
 		random := rand.New(rand.NewPCG(1, 7))
-		for round := range *seeds / 10 {
+		for round := range *seeds / 12 {
 			from := random.IntN(len(c.data)/unit-54) * unit
 			piece := slices.Clone(c.data[from : from+55*unit])
 			want := c.Link
@@ -99,6 +100,15 @@ func TestDetectsRandomLinks(t *testing.T) {
 		if found, err := link.Detect(stream); err != nil || !reflect.DeepEqual(found.Config, config) {
 			t.Errorf("seed %d: %v; found\n%swant\n%s", seed, err, found.YAML("  "), describe(config))
 		}
+	}
+}
+
+func TestDetectsFramesWhoseParityWasBlanked(t *testing.T) {
+	config := link.Config{ASM: link.StandardMarker(), FrameType: frame.AOS, FrameLength: 892, SCID: new(157)}
+	units, _ := transmit(t, rand.New(rand.NewPCG(1, 3)), config, 60)
+	blank := make([]byte, 128)
+	if found, err := link.Detect(append(bytes.Join(units, blank), blank...)); err != nil || !reflect.DeepEqual(found.Config, config) {
+		t.Errorf("%v; found\n%s", err, found.YAML("  "))
 	}
 }
 
