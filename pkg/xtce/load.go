@@ -10,6 +10,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"runtime"
 	"slices"
 	"strings"
 
@@ -20,7 +21,10 @@ import (
 // MaxFileSize is the size in bytes of the largest file that is read.
 const MaxFileSize = 256 << 20
 
-const maxWarnings = 100_000
+const (
+	maxWarnings    = 100_000
+	manyParameters = 50_000
+)
 
 var errTooLarge = fmt.Errorf("the file is larger than the limit of %d MiB; split it into several", MaxFileSize>>20)
 
@@ -85,6 +89,19 @@ func ReadFile(name string, r io.Reader) (File, error) {
 // SpaceSystem. Their order does not matter. The database is never nil, but is
 // fit for use only if Problems.Err is nil.
 func Load(files []File, opts Options) (*mdb.Database, mdb.Problems) {
+	db, problems := loadFiles(files)
+	if opts.Strict {
+		problems.MakeStrict()
+	}
+	// The element trees are as large as the model. Left to itself, the
+	// collector would let the heap grow to twice both before it freed them.
+	if len(db.Parameters) >= manyParameters {
+		runtime.GC()
+	}
+	return db, problems
+}
+
+func loadFiles(files []File) (*mdb.Database, mdb.Problems) {
 	l := &loader{db: &mdb.Database{}, root: &system{}}
 	var docs []*document
 	for _, file := range files {
@@ -105,9 +122,6 @@ func Load(files []File, opts Options) (*mdb.Database, mdb.Problems) {
 	slices.SortStableFunc(l.problems, func(a, b mdb.Problem) int {
 		return cmp.Or(strings.Compare(a.File, b.File), a.Line-b.Line)
 	})
-	if opts.Strict {
-		l.problems.MakeStrict()
-	}
 	return l.db, l.problems
 }
 
