@@ -161,14 +161,16 @@ func printFrames(out io.Writer, r framesResult) error {
 			fmt.Fprintf(w, "  %s\t%d\n", name, n)
 		}
 	}
-	fmt.Fprintf(w, "Frames accepted\t%d\n", r.FramesAccepted)
-	detail("found inverted", r.InvertedCADUs)
-	detail("symbols corrected", r.CorrectedSymbols)
+	fmt.Fprintf(w, "Frames found\t%d\n  accepted\t%d\n", r.CADUs, r.FramesAccepted)
 	detail("dropped: uncorrectable", r.UncorrectableFrames)
 	detail("dropped: wrong FECF", r.FECFFailures)
 	detail("dropped: other version or spacecraft", r.ForeignFrames)
 	detail("dropped: malformed", r.MalformedFrames)
-	detail("repeated counts", r.RepeatedCounters)
+	detail("inverted", r.InvertedCADUs)
+	detail("with a repeated count", r.RepeatedCounters)
+	if r.Link.RS != nil {
+		fmt.Fprintf(w, "Symbols corrected\t%d\n", r.CorrectedSymbols)
+	}
 	fmt.Fprintf(w, "Packets\t%d\n", r.Packets)
 	detail("left out: idle", r.IdlePackets)
 	detail("left out: encapsulation packets", r.EncapsulationPackets)

@@ -139,7 +139,11 @@ func findFrameLength(found *Detection, headers headerEvidence) int {
 	best, bestScore := room, 0
 	for length := min(room, longestBlock); length >= max(minBlock, room-rsParity*maxInterleave); length-- {
 		layout := frame.Layout{Type: headers.kind, Length: length, FHEC: hasFHEC(headers.kind, frames)}
-		if _, fit := findZone(layout, frames); fit.score() > bestScore && (length == room || fit.beyondChance()) {
+		layout, fit := findZone(layout, frames)
+		if length < room && layout.OCF && share(frames, func(f []byte) bool { return endsWithCLCW(layout, f[:length]) }) < 0.5 {
+			continue // four bytes of filler fit as well as an OCF
+		}
+		if fit.score() > bestScore && (length == room || fit.beyondChance()) {
 			best, bestScore = length, fit.score()
 		}
 		if best == room && bestScore > len(frames) {
