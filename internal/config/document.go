@@ -13,6 +13,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"go.yaml.in/yaml/v3"
 	"golang.org/x/text/encoding/unicode"
@@ -59,7 +60,13 @@ func parse(name string, data []byte) (*document, *yaml.Node, error) {
 		return nil, nil, fmt.Errorf("%s: the file is larger than %d MiB", name, maxFileSize>>20)
 	}
 	d := &document{name: name, lines: map[string]int{}, faulty: map[string]bool{}}
-	decoder := yaml.NewDecoder(transform.NewReader(bytes.NewReader(data), textDecoder(data)))
+	data, _, _ = transform.Bytes(textDecoder(data), data)
+	for i, line := range bytes.Split(data, []byte("\n")) {
+		if !utf8.Valid(line) {
+			return nil, nil, fmt.Errorf("%s:%d: this line is not UTF-8; save the file as UTF-8 or UTF-16", name, i+1)
+		}
+	}
+	decoder := yaml.NewDecoder(bytes.NewReader(data))
 	var top *yaml.Node
 	for {
 		var next yaml.Node
@@ -75,7 +82,7 @@ func parse(name string, data []byte) (*document, *yaml.Node, error) {
 				line, _ = strconv.Atoi(cmp.Or(match[1], "1"))
 				text = text[len(match[0]):]
 			}
-			return nil, nil, fmt.Errorf("%s:%d: not valid YAML in UTF-8 or UTF-16: %s", name, line, text)
+			return nil, nil, fmt.Errorf("%s:%d: not valid YAML: %s", name, line, text)
 		case len(next.Content) == 0 || isNull(next.Content[0]):
 		case top != nil:
 			return nil, nil, fmt.Errorf("%s:%d: a second YAML document starts here; the file must hold one", name, next.Line)
