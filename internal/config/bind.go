@@ -22,9 +22,9 @@ func isNull(node *yaml.Node) bool { return node.ShortTag() == "!!null" }
 
 // follow resolves an alias. It returns nil once the file has too many values.
 func (d *document) follow(node *yaml.Node) *yaml.Node {
-	if d.values++; d.values > maxValues {
-		if d.values == maxValues+1 {
-			d.problems = []problem{{node.Line, fmt.Sprintf("the file has more than %d values, with its aliases written out", maxValues)}}
+	if d.budget--; d.budget < 0 {
+		if d.budget == -1 {
+			d.problems = []problem{{node.Line, "the file has too many values, with its aliases written out"}}
 		}
 		return nil
 	}
@@ -111,7 +111,7 @@ func (d *document) bindList(node *yaml.Node, path string, list reflect.Value) {
 	}
 	list.Set(reflect.MakeSlice(list.Type(), 0, 0))
 	for i, item := range items {
-		if d.values > maxValues {
+		if d.budget < 0 {
 			return
 		}
 		itemPath := join(path, i)

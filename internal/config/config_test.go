@@ -105,13 +105,16 @@ const faulty = `spacecraft:
           rs:
             interleave: 9              # interleave: must be from 1 to 8
       - name: y
-        udp: ":1"                      # already used on line 18
+        udp: ":3"
         link: station.yaml
         playback_vcs: [8]              # channels 0 to 7
   - name: b
     database: missing.xml              # missing.xml: no such file
     time: {code: cds, epoch: launch}   # is not ccsds
-    links: [{name: z, udp: ":3", link: {asm: xyz}}] # not bytes in hex
+    links:
+      - name: z
+        udp: ":3"                      # already used on line 27
+        link: {asm: xyz}               # not bytes in hex
 `
 
 func TestEveryProblemIsReportedOnceWithItsLine(t *testing.T) {

@@ -22,16 +22,17 @@ import (
 
 const (
 	maxFileSize = 4 << 20
-	// maxValues counts a value once for each alias that leads to it.
-	maxValues   = 1 << 20
-	maxProblems = 100
+	// aliasAllowance is how many more values than bytes a file may have, with its aliases written out.
+	aliasAllowance = 1 << 16
+	maxProblems    = 100
 )
 
 // document is one YAML file, and what is wrong with it.
 type document struct {
 	name     string
 	problems []problem
-	values   int
+	// budget is how many more values may be read.
+	budget int
 	// lines holds the line of each key and list item, by its path: "a.0.b".
 	lines map[string]int
 	// faulty holds the paths at or below which a problem is already reported.
@@ -59,7 +60,7 @@ func parse(name string, data []byte) (*document, *yaml.Node, error) {
 	if len(data) > maxFileSize {
 		return nil, nil, fmt.Errorf("%s: the file is larger than %d MiB", name, maxFileSize>>20)
 	}
-	d := &document{name: name, lines: map[string]int{}, faulty: map[string]bool{}}
+	d := &document{name: name, budget: len(data) + aliasAllowance, lines: map[string]int{}, faulty: map[string]bool{}}
 	data, _, _ = transform.Bytes(textDecoder(data), data)
 	for i, line := range bytes.Split(data, []byte("\n")) {
 		if !utf8.Valid(line) {

@@ -69,7 +69,7 @@ func parseMission(name string, data []byte) (*Mission, error) {
 	return mission, nil
 }
 
-func (l *loader) hopeless() bool { return l.values > maxValues || len(l.problems) > maxProblems }
+func (l *loader) hopeless() bool { return l.budget < 0 || len(l.problems) > maxProblems }
 
 func (l *loader) spacecraft(node *yaml.Node, path string) Spacecraft {
 	var entry struct {
