@@ -1,5 +1,8 @@
+//go:build unix
+
 // Command decode measures package decode beside space_packet_parser. Each in
-// turn decodes the same packets from memory on one thread, and its fastest pass counts.
+// turn decodes the same packets from memory on one thread, and is timed by
+// the processor time that it uses, so that other work on the machine matters little.
 package main
 
 import (
@@ -7,10 +10,10 @@ import (
 	"cmp"
 	"flag"
 	"fmt"
-	"math"
 	"os"
 	"path/filepath"
 	"runtime"
+	"syscall"
 	"text/tabwriter"
 	"time"
 
@@ -88,7 +91,7 @@ func measure(databasePath, packetsPath string, duration time.Duration) (pass, er
 	if err != nil {
 		return pass{}, err
 	}
-	decoder, result := compiled.Plan.NewDecoder(), pass{Packets: len(packets), Seconds: math.Inf(1)}
+	decoder, result := compiled.Plan.NewDecoder(), pass{Packets: len(packets)}
 	var values record.Values
 	lastPacket := make([]int, len(compiled.Plan.Dictionary().Fields))
 	for i, p := range packets {
@@ -100,13 +103,13 @@ func measure(databasePath, packetsPath string, duration time.Duration) (pass, er
 			}
 		}
 	}
-	for deadline := time.Now().Add(duration); math.IsInf(result.Seconds, 1) || time.Now().Before(deadline); {
-		start := time.Now()
+	passes, start := 0, processorTime()
+	for ; passes == 0 || processorTime()-start < duration; passes++ {
 		for _, p := range packets {
 			decoder.Decode(p, 0, &values)
 		}
-		result.Seconds = min(result.Seconds, time.Since(start).Seconds())
 	}
+	result.Seconds = (processorTime() - start).Seconds() / float64(passes)
 	return result, nil
 }
 
@@ -120,4 +123,10 @@ func readPackets(path string) ([][]byte, error) {
 	_, err = splitter.Write(data)
 	splitter.Flush()
 	return packets, err
+}
+
+func processorTime() time.Duration {
+	var usage syscall.Rusage
+	_ = syscall.Getrusage(syscall.RUSAGE_SELF, &usage) // fails only for bad arguments
+	return time.Duration(usage.Utime.Nano() + usage.Stime.Nano())
 }

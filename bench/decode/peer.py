@@ -1,7 +1,7 @@
 """Times space_packet_parser: peer.py XTCE PACKETS SECONDS.
 
-Prints as JSON the packets and values in one pass, and the seconds of the
-fastest pass. Loading the database and splitting the file are not timed.
+Prints as JSON the packets and values in one pass, and its mean processor
+time. Loading the database and splitting the file are not timed.
 """
 import json
 import sys
@@ -12,13 +12,16 @@ import space_packet_parser as spp
 
 warnings.simplefilter("ignore")  # some packets are longer than their containers
 definition = spp.load_xtce(sys.argv[1])
+definition.root_container_name = next(
+    name for name, c in definition.containers.items() if c.inheritors and not c.base_container_name
+)
 with open(sys.argv[2], "rb") as file:
     packets = list(spp.ccsds_generator(file))
 
-best, deadline = float("inf"), time.perf_counter() + float(sys.argv[3])
-while best == float("inf") or time.perf_counter() < deadline:
-    values, start = 0, time.process_time()
+passes, start = 0, time.process_time()
+while passes == 0 or time.process_time() - start < float(sys.argv[3]):
+    passes, values = passes + 1, 0
     for packet in packets:
         values += len(definition.parse_bytes(packet))
-    best = min(best, time.process_time() - start)
-json.dump({"packets": len(packets), "values": values, "seconds": best}, sys.stdout)
+seconds = (time.process_time() - start) / passes
+json.dump({"packets": len(packets), "values": values, "seconds": seconds}, sys.stdout)

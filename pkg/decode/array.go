@@ -100,8 +100,8 @@ func (a *array) decodeBlocks(d *Decoder, index, last int) int {
 		indexes := d.out.Indexes
 		for end := index + blockElements; index < end; index++ {
 			for left := samples; left > 0; left -= blockElements {
-				for _, outer := range d.indexes {
-					indexes = append(indexes, outer)
+				if len(d.indexes) > 0 {
+					indexes = append(indexes, d.indexes...)
 				}
 				indexes = append(indexes, uint32(index))
 			}

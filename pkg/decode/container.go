@@ -123,7 +123,30 @@ func (l *layout) call(target *mdb.SequenceContainer) error {
 	if l.included[target] == nil {
 		l.included[target] = l.withBases(target, false)
 	}
+	if only := l.included[target].smallRun(); only != nil && len(l.heirs[target]) == 0 {
+		l.moveTo(atPosition, 0)
+		start := l.open.end
+		for i, field := range only.fields {
+			l.open.end = start + field.offset
+			l.open.place(only.ids[i], field.scalar)
+		}
+		l.open.end = start + max(only.end, only.high, 0)
+		return nil
+	}
 	l.add(&call{l.included[target], int(size)})
+	return nil
+}
+
+// smallRun returns the run that is all of a container, if copying it into its
+// users costs little. That saves a call for the usual shared header.
+func (c *container) smallRun() *run {
+	const maxFields = 32
+	if len(c.steps) != 1 || c.heirs != nil {
+		return nil
+	}
+	if only, ok := c.steps[0].(*run); ok && only.anchor != atEnd && len(only.fields) <= maxFields {
+		return only
+	}
 	return nil
 }
 

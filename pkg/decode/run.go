@@ -1,7 +1,6 @@
 package decode
 
 import (
-	"encoding/binary"
 	"math"
 
 	"github.com/perigee-ground/perigee/pkg/internal/calibrate"
@@ -20,8 +19,9 @@ type run struct {
 	end       int // the position afterwards
 
 	// The passes, made by link. Each is in the order of the fields.
-	loads       []load // one for each field
-	little      []littleLoad
+	stretches   []stretch
+	loads       []load
+	little      []load
 	irregular   []int32 // fields that no single load can read
 	singles     []int32
 	doubles     []int32
@@ -34,18 +34,6 @@ type run struct {
 type placed struct {
 	offset int
 	scalar *scalar
-}
-
-// load cuts a field out of the 64-bit word at a byte offset.
-type load struct {
-	sign        uint64 // the field's sign bit, or 0
-	at          int32
-	left, right uint8
-}
-
-type littleLoad struct {
-	load
-	field int32
 }
 
 type polynomial struct {
@@ -62,10 +50,6 @@ type stateCheck struct {
 
 // cellCopy keeps a raw word for the conditions that come after the run.
 type cellCopy struct{ field, cell int32 }
-
-func (l *load) cut(word uint64) uint64 {
-	return (word<<(l.left&63)>>(l.right&63) ^ l.sign) - l.sign
-}
 
 func (r *run) decode(d *Decoder) bool {
 	base := d.origin(r.anchor)
@@ -109,18 +93,17 @@ func (r *run) fill(d *Decoder, base, n int) {
 		return
 	}
 
-	loadBig(raw, r.loads, d.data, base>>3)
-	for i := range r.little {
-		l := &r.little[i]
-		at := base>>3 + int(l.at)
-		raw[l.field] = l.cut(binary.LittleEndian.Uint64(d.data[at : at+8]))
+	for i := range r.stretches {
+		r.stretches[i].read(raw, status, d.data, base>>3)
+	}
+	if len(r.loads) > 0 {
+		loadBig(raw, r.loads, d.data, base>>3)
+	}
+	if len(r.little) > 0 {
+		loadLittle(raw, r.little, d.data, base>>3)
 	}
 	for _, i := range r.singles {
-		value := math.Float32frombits(uint32(raw[i]))
-		raw[i] = math.Float64bits(float64(value))
-		if math.IsNaN(float64(value)) {
-			status[i] = record.NotANumber
-		}
+		raw[i], status[i] = widen(uint32(raw[i]))
 	}
 	for _, i := range r.doubles {
 		status[i] = flagNaN(math.Float64frombits(raw[i]))
@@ -145,21 +128,15 @@ func (r *run) fill(d *Decoder, base, n int) {
 	}
 }
 
-//go:noinline
-func loadBig(raw []uint64, loads []load, data []byte, base int) {
-	// Out of line, the loop keeps everything in registers.
-	raw = raw[:len(loads)]
-	for i := range loads {
-		l := &loads[i]
-		at := base + int(l.at)
-		raw[i] = l.cut(binary.BigEndian.Uint64(data[at : at+8 : at+8]))
-	}
-}
-
 func applyPolynomials(polynomials []polynomial, raw, eng []uint64, status []record.Status) {
 	for i := range polynomials {
 		p := &polynomials[i]
-		value := p.curve.At(number.Float(p.raw, raw[p.field]))
+		word := raw[p.field]
+		value := float64(int64(word))
+		if p.raw != record.Signed && (p.raw != record.Unsigned || int64(word) < 0) {
+			value = number.Float(p.raw, word)
+		}
+		value = p.curve.At(value)
 		eng[p.field], status[p.field] = math.Float64bits(value), flagNaN(value)
 	}
 }
@@ -192,10 +169,10 @@ func (r *run) link(c *compiler) {
 	for _, field := range r.fields {
 		ordered = ordered || field.scalar.readsCells
 	}
-	r.loads = make([]load, len(r.fields))
+	r.linkLoads()
 	for i, field := range r.fields {
 		s, last := field.scalar, c.finisher(r.ids[i], i)
-		regular := r.linkLoad(int32(i), field)
+		regular := field.regular()
 		if regular && !ordered && len(last.watches) == 1 && last.watches[0].isRawWord() {
 			r.copies, last.watches = append(r.copies, cellCopy{int32(i), int32(last.watches[0].cell)}), nil
 		}
@@ -209,31 +186,4 @@ func (r *run) link(c *compiler) {
 			r.finishers = append(r.finishers, last)
 		}
 	}
-}
-
-// linkLoad reports whether one load reads the field.
-func (r *run) linkLoad(i int32, field placed) bool {
-	encoding, skip := &field.scalar.encoding, field.offset&7
-	l := load{at: int32(field.offset >> 3), left: uint8(skip), right: uint8(64 - encoding.Size)}
-	if encoding.Format == number.TwosComplement {
-		l.sign = 1 << (encoding.Size - 1)
-	}
-	r.loads[i] = l
-	switch format := encoding.Format; {
-	case skip+encoding.Size > 64, encoding.Order > number.LittleEndian:
-		fallthrough
-	default:
-		r.irregular = append(r.irregular, i)
-		return false
-	case format == number.Single:
-		r.singles = append(r.singles, i)
-	case format == number.Double:
-		r.doubles = append(r.doubles, i)
-	case format == number.Unsigned, format == number.TwosComplement:
-	}
-	if encoding.Order == number.LittleEndian {
-		l.left = uint8(64 - encoding.Size - skip)
-		r.little = append(r.little, littleLoad{l, i})
-	}
-	return true
 }
