@@ -17,29 +17,50 @@ type container struct {
 // decode runs the container, and then each heir whose criteria hold. Outermost
 // is false under a ContainerRefEntry, where a container does not name the packet.
 func (c *container) decode(d *Decoder, outermost bool) bool {
-	if d.nesting == maxNesting {
+	nesting := d.nesting
+	ok := c.enter(d, outermost)
+	for ok {
+		only, rest := c.heirs.descend(d.cells)
+		if only == nil {
+			if rest != nil {
+				ok = c.decodeHeirs(d, rest, outermost)
+			} else if outermost && !c.abstract {
+				d.identified = true
+			}
+			break
+		}
+		c = only
+		ok = c.enter(d, outermost)
+	}
+	d.nesting = nesting
+	return ok
+}
+
+// enter runs the container's own entries.
+func (c *container) enter(d *Decoder, outermost bool) bool {
+	if d.nesting++; d.nesting > maxNesting {
 		return d.stop(TooLarge)
 	}
-	if outermost && d.nesting >= d.deepest {
-		d.out.Container, d.deepest = c.name, d.nesting+1
+	if outermost && d.nesting > d.deepest {
+		d.out.Container, d.deepest = c.name, d.nesting
 	}
-	d.nesting++
-	ok := d.turn() && d.run(c.steps)
+	return d.turn() && d.run(c.steps)
+}
+
+// decodeHeirs is for a table in which several heirs may match. Each starts from the same place.
+func (c *container) decodeHeirs(d *Decoder, heirs *table, outermost bool) bool {
 	first := len(d.matches)
-	if ok && c.heirs != nil {
-		d.match(c.heirs)
-	}
+	d.match(heirs)
 	last := len(d.matches)
 	if outermost && first == last && !c.abstract {
 		d.identified = true
 	}
-	position, end := d.position, d.end
+	ok, position, end := true, d.position, d.end
 	for i := first; i < last; i++ {
 		d.position, d.end = position, end
 		ok = d.matches[i].container.decode(d, outermost) && ok
 	}
 	d.matches = d.matches[:first]
-	d.nesting--
 	return ok
 }
 

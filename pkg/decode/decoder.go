@@ -54,9 +54,6 @@ const (
 	baseTurns    = 1 << 14 // and one for each bit of the packet
 )
 
-// padding lets a kernel load eight bytes from the packet's last.
-const padding = 8
-
 // Decoder runs a plan on the packets of one spacecraft, in order. It keeps the
 // last values that conditions and sizes refer to. It is for one goroutine.
 type Decoder struct {
@@ -65,7 +62,7 @@ type Decoder struct {
 
 	// The packet in hand. Places are in bits.
 	out        *record.Values
-	data       []byte // a copy, with padding
+	data       []byte
 	size       int
 	start, end int // of the container
 	position   int // the end of the previous entry
@@ -90,8 +87,8 @@ func (p *Plan) NewDecoder() *Decoder {
 	return &Decoder{plan: p, cells: p.initialCells()}
 }
 
-// Decode replaces the content of out with the values of a packet, and keeps
-// neither. It stops allocating once out has grown to fit.
+// Decode replaces the content of out with the values of a packet. The values
+// do not refer to the packet's bytes. It stops allocating once out has grown to fit.
 func (d *Decoder) Decode(packet []byte, received tai.Time, out *record.Values) Outcome {
 	out.Reset()
 	out.Time = received
@@ -103,11 +100,7 @@ func (d *Decoder) Decode(packet []byte, received tai.Time, out *record.Values) O
 	if d.plan.root == nil {
 		return Outcome{Result: Unidentified}
 	}
-	if len(d.data) < len(packet)+padding {
-		d.data = make([]byte, 2*len(packet)+padding)
-	}
-	copy(d.data, packet)
-	d.out, d.size = out, 8*len(packet)
+	d.out, d.data, d.size = out, packet, 8*len(packet)
 	d.start, d.end, d.position, d.reach = 0, d.size, 0, 0
 	d.result, d.identified, d.deepest, d.turns = Complete, false, 0, baseTurns+d.size
 

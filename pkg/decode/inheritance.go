@@ -34,6 +34,22 @@ type table struct {
 	others   *table // the heirs that ask nothing of this cell
 }
 
+// descend follows lookups while they leave one way open, as they mostly do. It
+// returns the one container that matches, or the table left to match, or neither.
+func (t *table) descend(cells []condition.Cell) (only *container, rest *table) {
+	for t != nil && len(t.candidates) == 0 && t.others == nil {
+		cell := &cells[t.cell]
+		if !cell.Known {
+			return nil, nil
+		}
+		t = t.branch(cell.Word)
+	}
+	if t != nil && len(t.candidates) == 1 && len(t.words) == 0 && t.candidates[0].rest.Always() {
+		return t.candidates[0].container, nil
+	}
+	return nil, t
+}
+
 // match appends the heirs that match to d.matches, in the order of definition.
 func (d *Decoder) match(t *table) {
 	first := len(d.matches)

@@ -105,6 +105,7 @@ func stretchLength(fields []placed) int {
 
 // linkLoads chooses how each raw value is read.
 func (r *run) linkLoads() {
+	r.loadEnd = r.low >> 3
 	for i := 0; i < len(r.fields); {
 		field, count := r.fields[i], stretchLength(r.fields[i:])
 		if count < minStretch {
@@ -126,8 +127,11 @@ func (r *run) linkLoad(i int32, field placed) {
 		r.irregular = append(r.irregular, i)
 		return
 	}
-	encoding, skip := &field.scalar.encoding, field.offset&7
-	l := load{mask: math.MaxUint64 >> (64 - encoding.Size), at: int32(field.offset >> 3), field: i}
+	// The word stays inside the run if that is long enough, so a packet needs no padding.
+	at := max(r.low>>3, min(field.offset>>3, (r.high+7)>>3-8))
+	r.loadEnd = max(r.loadEnd, at+8)
+	encoding, skip := &field.scalar.encoding, field.offset-8*at
+	l := load{mask: math.MaxUint64 >> (64 - encoding.Size), at: int32(at), field: i}
 	switch encoding.Format {
 	case number.TwosComplement:
 		l.sign = 1 << (encoding.Size - 1)

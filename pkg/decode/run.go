@@ -19,6 +19,7 @@ type run struct {
 	end       int // the position afterwards
 
 	// The passes, made by link. Each is in the order of the fields.
+	loadEnd     int // the byte after the last that a load touches
 	stretches   []stretch
 	loads       []load
 	little      []load
@@ -29,6 +30,7 @@ type run struct {
 	states      []stateCheck
 	copies      []cellCopy
 	finishers   []finisher
+	refined     bool // some pass of refine has work
 }
 
 type placed struct {
@@ -88,7 +90,7 @@ func (r *run) fill(d *Decoder, base, n int) {
 	raw, status := d.out.Raw[first:], d.out.Status[first:]
 	copy(d.out.IDs[first:], r.ids)
 	clear(status)
-	if base&7 != 0 || n < len(r.fields) {
+	if base&7 != 0 || n < len(r.fields) || base>>3+r.loadEnd > len(d.data) {
 		r.fillOneByOne(d, base, first)
 		return
 	}
@@ -105,6 +107,18 @@ func (r *run) fill(d *Decoder, base, n int) {
 	for _, i := range r.singles {
 		raw[i], status[i] = widen(uint32(raw[i]))
 	}
+	for _, keep := range r.copies {
+		cell := &d.cells[keep.cell]
+		cell.Word, cell.Known = raw[keep.field], true
+	}
+	if r.refined {
+		r.refine(d, base, first)
+	}
+}
+
+// refine runs the passes that plain counts and flags do not need.
+func (r *run) refine(d *Decoder, base, first int) {
+	raw, status := d.out.Raw[first:], d.out.Status[first:]
 	for _, i := range r.doubles {
 		status[i] = flagNaN(math.Float64frombits(raw[i]))
 	}
@@ -118,10 +132,6 @@ func (r *run) fill(d *Decoder, base, n int) {
 	}
 	if len(r.polynomials) > 0 {
 		applyPolynomials(r.polynomials, raw, d.out.Eng[first:], status)
-	}
-	for _, keep := range r.copies {
-		cell := &d.cells[keep.cell]
-		cell.Word, cell.Known = raw[keep.field], true
 	}
 	for i := range r.finishers {
 		d.finish(&r.finishers[i], first+r.finishers[i].field)
@@ -142,7 +152,7 @@ func applyPolynomials(polynomials []polynomial, raw, eng []uint64, status []reco
 }
 
 // fillOneByOne is the plain form of the passes. It serves a run that is cut
-// short or starts inside a byte.
+// short, starts inside a byte, or is the last few bytes of its packet.
 func (r *run) fillOneByOne(d *Decoder, base, first int) {
 	out, finishers := d.out, r.finishers
 	for i, field := range r.fields[:len(out.IDs)-first] {
@@ -186,4 +196,5 @@ func (r *run) link(c *compiler) {
 			r.finishers = append(r.finishers, last)
 		}
 	}
+	r.refined = len(r.doubles)+len(r.irregular)+len(r.states)+len(r.polynomials)+len(r.finishers) > 0
 }
