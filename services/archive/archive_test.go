@@ -199,7 +199,7 @@ func TestNamesAreResolvedInEveryVersion(t *testing.T) {
 	r.awaitRaws("volts", "100")
 	r.awaitRaws("amps", "200")
 	for resource, want := range map[string][2]string{
-		"sat/samples?parameter=vlots":                              {"404", "volts"},
+		"sat/samples?parameter=volt":                               {"404", "volts"},
 		"sat/samples?parameter=twin":                               {"400", "ambiguous"},
 		"sat/samples":                                              {"400", "at least one"},
 		"sat/samples?parameter=amps&from=noon":                     {"400", "from: "},
