@@ -80,7 +80,7 @@ func TestMissionInEveryEncoding(t *testing.T) {
 
 // Each line that is wrong says in a comment what its error must hold.
 const faulty = `spacecraft:
-  - name: a/b                          # up to 64 letters
+  - name: a/b                          # up to 64 ASCII letters
     databse: a.xml                     # did you mean "database"
     colour: red                        # the keys here are
     time: {code: cuc, fine: 11}        # fine: a CUC has
@@ -141,7 +141,7 @@ func TestFilesThatCannotBeRead(t *testing.T) {
 		"spacecraft: []":           "at least one spacecraft",
 		"just words":               "expected keys with values",
 		"a: 1\n---\nb: 2":          "m:2: a second YAML document",
-		"a: 1\n\tb: 2":             "m:2: not valid YAML",
+		"a: 1\n\tb: 2":             "has tabs",
 		"a: 1\nb: 2\nc: caf\xe9\n": "m:3: ",
 		"&a {<<: *a}":              "nested more than",
 		strings.Repeat("[", 1e5):   "max depth",

@@ -83,6 +83,9 @@ func parse(name string, data []byte) (*document, *yaml.Node, error) {
 				line, _ = strconv.Atoi(cmp.Or(match[1], "1"))
 				text = text[len(match[0]):]
 			}
+			if bytes.Contains(data, []byte("\n\t")) || bytes.ContainsRune(data, '\u00a0') {
+				text += "; the file has tabs or no-break spaces, where YAML needs plain spaces"
+			}
 			return nil, nil, fmt.Errorf("%s:%d: not valid YAML: %s", name, line, text)
 		case len(next.Content) == 0 || isNull(next.Content[0]):
 		case top != nil:

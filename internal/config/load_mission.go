@@ -180,7 +180,7 @@ func (l *loader) checkName(path, name, scope string) {
 	if name == "" {
 		l.failf(path, "is missing")
 	} else if !safeName.MatchString(name) {
-		l.failf(path, "%.80q must be up to 64 letters, digits and _ . -, starting with a letter or digit", name)
+		l.failf(path, "%.80q must be up to 64 ASCII letters, digits and _ . -, starting with a letter or digit", name)
 	}
 	l.claim(path, scope, strings.ToLower(name))
 }

@@ -78,7 +78,7 @@ func TestDamageCostsOnlyTheBlockThatItHits(t *testing.T) {
 	reopen := func(data []byte) ([]string, int64) {
 		return drain(t, open(t, filepath.Dir(testkit.WriteFile(t, "0.spool", data)), 1000))
 	}
-	for at := range len(whole) {
+	for at := range whole {
 		hit := max(at-fileHeaderLength, 0) / each
 		if got, _ := reopen(whole[:at]); !slices.Equal(got, blocks[:hit]) {
 			t.Errorf("cut at %d: got %q", at, got)
