@@ -53,7 +53,7 @@ func newSheet(key tableKey, t *table) *sheet {
 
 // addGroup makes a row group of as many of rows as fit.
 func (s *sheet) addGroup(rows []*row) (taken int) {
-	g := rowGroup{layout: rows[0].layout}
+	g := rowGroup{layout: rows[0].layout, words: make([][]uint64, 0, min(len(rows), groupRows))}
 	bounds := group{First: math.MaxInt64, Last: math.MinInt64, Received: math.MaxInt64}
 	for size := 0; taken < min(len(rows), groupRows) && size < groupBytes; taken++ {
 		r := rows[taken]
