@@ -1,7 +1,102 @@
 package main
 
-import "github.com/spf13/cobra"
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/spf13/cobra"
+
+	"github.com/perigee-ground/perigee/internal/config"
+	"github.com/perigee-ground/perigee/internal/export"
+	"github.com/perigee-ground/perigee/internal/offline"
+	"github.com/perigee-ground/perigee/pkg/decode"
+)
+
+type decodeFlags struct {
+	databases []string
+	options   decode.Options
+	format    export.Format
+	output    string
+	skip      int
+	strict    bool
+}
 
 func newDecodeCommand() *cobra.Command {
-	return &cobra.Command{Use: "decode", Hidden: true}
+	f := &decodeFlags{format: export.CSV}
+	cmd := &cobra.Command{
+		Use:   "decode --db FILE... PACKETS",
+		Short: "Decode a file of packets to values",
+		Long: `Decode a file of space packets to calibrated, limit-checked values, a row each.
+
+Packets that the database does not fit, and bytes that are in no packet, are
+reported on standard error. The exit status is 1 if bytes were lost.`,
+		Example: "  perigee decode --db sat.xml pass.bin > values.csv\n" +
+			"  perigee frames pass.cadu --packets pass.bin && perigee decode --db sat.xml --format parquet -o pass.parquet pass.bin",
+		Args: cobra.ExactArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) error { return f.run(cmd, args[0]) },
+	}
+	flags := cmd.Flags()
+	flags.StringArrayVar(&f.databases, "db", nil, "an XTCE `file`; can be repeated")
+	flags.StringVar(&f.options.Root, "root", "", "the `container` at which packets start (default: found from the database)")
+	flags.Var(&f.format, "format", "the output's format")
+	flags.StringVarP(&f.output, "output", "o", "-", "the `file` to write")
+	flags.IntVar(&f.skip, "skip", 0, "`bytes` to skip before each packet")
+	flags.StringVar(&f.options.TimeParameter, "time", "", "the `parameter` that dates a packet (default: its first absolute time)")
+	flags.BoolVar(&f.options.RoundIntegers, "round-integers", false, "round the calibrated values of integer types half up")
+	flags.BoolVar(&f.strict, "strict", false, "refuse a database that has warnings")
+	_ = cmd.MarkFlagRequired("db")
+	return cmd
+}
+
+func (f *decodeFlags) run(cmd *cobra.Command, path string) (err error) {
+	if f.skip < 0 || f.skip > config.MaxPrefix {
+		return usagef("--skip must be 0 to %d", config.MaxPrefix)
+	}
+	if f.format == export.Parquet && f.output == "-" && isTerminal(cmd.OutOrStdout()) {
+		return usagef("Parquet is not text; name a file with --output")
+	}
+	db, err := loadDatabase(cmd, f.databases, f.options, f.strict)
+	if err != nil {
+		return err
+	}
+	in, err := openInput(cmd, path)
+	if err != nil {
+		return err
+	}
+	out, err := createOutput(cmd, f.output, append(f.databases, path)...)
+	if err != nil {
+		return errors.Join(err, in.Close())
+	}
+	rows := export.NewWriter(out, f.format, export.Decoded)
+	report, err := offline.Decode(db, in, f.skip, rows)
+	if err := cmp.Or(err, rows.Close(), out.Close(), in.Close()); err != nil {
+		return err
+	}
+	return printDecodeReport(cmd.ErrOrStderr(), in.name, report)
+}
+
+func printDecodeReport(w io.Writer, name string, report offline.Report) error {
+	for _, loss := range report.Losses {
+		fmt.Fprintf(w, "%s: %s\n", name, loss)
+	}
+	for _, fault := range report.Faults {
+		fmt.Fprintf(w, "%s: %s\n", name, fault)
+	}
+	fmt.Fprintf(w, "%s: %d values from %d packets", name, report.Values, report.Packets)
+	if report.Idle > 0 {
+		fmt.Fprintf(w, ", %d of them idle", report.Idle)
+	}
+	fmt.Fprintln(w)
+	switch {
+	case report.Bytes == 0:
+		return fmt.Errorf("%s is empty", name)
+	case 2*report.LostBytes > report.Bytes:
+		return fmt.Errorf("%s: %d of %d bytes are in no packet; if it holds frames, use \"perigee frames\", and if each packet has a prefix, --skip", name, report.LostBytes, report.Bytes)
+	case report.LostBytes > 0:
+		return fmt.Errorf("%s: %d of %d bytes are in no packet", name, report.LostBytes, report.Bytes)
+	default:
+		return nil
+	}
 }

@@ -1,7 +1,57 @@
 package main
 
-import "github.com/spf13/cobra"
+import (
+	"fmt"
+	"io"
+	"net/http"
+	"net/url"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/perigee-ground/perigee/internal/api"
+	"github.com/perigee-ground/perigee/internal/client"
+	"github.com/perigee-ground/perigee/pkg/ccsds/tai"
+)
 
 func newGetCommand() *cobra.Command {
-	return &cobra.Command{Use: "get", Hidden: true}
+	cmd := &cobra.Command{
+		Use:   "get [PARAMETER]...",
+		Short: "Show current values",
+		Long: `Show the newest real-time value of each parameter, or of all if none is named.
+
+A name can be short, a member, an element, or a pattern with * and ?. Playback
+never sets a current value: send a file with "perigee ingest --live" for that.`,
+		Example: "  perigee get bus_voltage 'battery*'\n  perigee get --json --spacecraft wise",
+	}
+	flags := addClientFlags(cmd)
+	asJSON := cmd.Flags().Bool("json", false, "print JSON")
+	cmd.RunE = func(cmd *cobra.Command, names []string) error {
+		c, spacecraft, err := flags.connect(cmd.Context())
+		if err != nil {
+			return err
+		}
+		var list api.ValueList
+		err = c.JSON(cmd.Context(), http.MethodGet, client.SpacecraftPath(spacecraft, "values"), url.Values{"parameter": names}, nil, &list)
+		switch {
+		case err != nil:
+			return err
+		case len(list.Values) == 0:
+			return fmt.Errorf("%s has sent no such value in real time; a file counts only with \"ingest --live\"", spacecraft)
+		case *asJSON:
+			return printJSON(cmd.OutOrStdout(), list)
+		case len(list.Missing) > 0 && len(names) > 0:
+			defer fmt.Fprintf(cmd.ErrOrStderr(), "%d with no value yet, such as %s\n", len(list.Missing), list.Missing[0])
+		}
+		return printValues(cmd.OutOrStdout(), list.Values)
+	}
+	return cmd
+}
+
+func printValues(w io.Writer, values []api.Value) error {
+	t, now := newTable(w, "PARAMETER", "VALUE", "UNIT", "RAW", "ALARM", "TIME", "AGE", "STATUS"), tai.Now()
+	for _, v := range values {
+		t.row(v.Parameter, plain(v.Value), v.Unit, plain(v.Raw), v.Alarm, v.Time, now.Sub(v.Received).Round(100*time.Millisecond), v.Status)
+	}
+	return t.flush()
 }

@@ -84,3 +84,23 @@ func printJSON(w io.Writer, value any) error {
 	encoder.SetIndent("", "  ")
 	return encoder.Encode(value)
 }
+
+// createOutput creates path, or gives standard output for "-". It refuses to
+// overwrite one of the command's inputs.
+func createOutput(cmd *cobra.Command, path string, inputs ...string) (io.WriteCloser, error) {
+	if path == "-" {
+		return nopCloser{cmd.OutOrStdout()}, nil
+	}
+	if existing, err := os.Stat(path); err == nil {
+		for _, input := range inputs {
+			if info, err := os.Stat(input); err == nil && os.SameFile(existing, info) {
+				return nil, usagef("%s is an input too, and would be overwritten", path)
+			}
+		}
+	}
+	return os.Create(path)
+}
+
+type nopCloser struct{ io.Writer }
+
+func (nopCloser) Close() error { return nil }

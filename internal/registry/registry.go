@@ -36,6 +36,7 @@ type Registry struct {
 // published is a version as the topic holds it.
 type published struct {
 	source, fields pieces
+	database       func() (*Database, error)
 	dictionary     func() (*record.Dictionary, error)
 }
 
@@ -95,7 +96,7 @@ func (r *Registry) versionNamed(name string) *published {
 	v := r.versions[name]
 	if v == nil {
 		v = &published{}
-		v.dictionary = sync.OnceValues(v.fields.dictionary)
+		v.database, v.dictionary = sync.OnceValues(v.source.database), sync.OnceValues(v.fields.dictionary)
 		r.versions[name] = v
 	}
 	return v

@@ -1,0 +1,46 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/perigee-ground/perigee/internal/database"
+	"github.com/perigee-ground/perigee/pkg/decode"
+	"github.com/perigee-ground/perigee/pkg/mdb"
+	"github.com/perigee-ground/perigee/pkg/xtce"
+)
+
+// shownWarnings is how many of a database's warnings a command other than "db check" prints.
+const shownWarnings = 5
+
+// loadDatabase compiles the files given with --db, and prints their first warnings.
+func loadDatabase(cmd *cobra.Command, paths []string, options decode.Options, strict bool) (*database.Compiled, error) {
+	files, err := xtce.ReadFiles(paths...)
+	if err != nil {
+		return nil, err
+	}
+	db, err := database.Build(files, options)
+	if errors.As(err, new(*decode.RootError)) {
+		return nil, fmt.Errorf("%w; choose one with --root", err)
+	} else if err != nil {
+		return nil, err
+	}
+	if strict {
+		db.Problems.MakeStrict()
+		return db, db.Problems.Err()
+	}
+	warnings := 0
+	for _, problem := range db.Problems {
+		if problem.Severity == mdb.Warning {
+			if warnings++; warnings <= shownWarnings {
+				fmt.Fprintln(cmd.ErrOrStderr(), problem)
+			}
+		}
+	}
+	if warnings > shownWarnings {
+		fmt.Fprintf(cmd.ErrOrStderr(), "%d more warnings; \"perigee db check\" lists them all\n", warnings-shownWarnings)
+	}
+	return db, nil
+}

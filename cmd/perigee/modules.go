@@ -1,0 +1,47 @@
+package main
+
+import (
+	"path/filepath"
+	"strings"
+
+	"github.com/perigee-ground/perigee/internal/service"
+	"github.com/perigee-ground/perigee/services/archive"
+	"github.com/perigee-ground/perigee/services/catalog"
+	"github.com/perigee-ground/perigee/services/console"
+	"github.com/perigee-ground/perigee/services/decom"
+	ingest "github.com/perigee-ground/perigee/services/frontend-ingest"
+	"github.com/perigee-ground/perigee/services/limits"
+)
+
+// module says how to make one service.
+type module struct {
+	name                     string
+	needsMission, needsRedis bool
+	build                    func(*process, service.Env) (service.Service, error)
+}
+
+// allModules lists the services in the order in which they stop: each before those that it feeds.
+func allModules() []module {
+	return []module{
+		{name: "catalog", needsMission: true, build: func(p *process, env service.Env) (service.Service, error) {
+			return catalog.New(catalog.Config{Mission: p.mission}, env)
+		}},
+		{name: "frontend-ingest", needsMission: true, build: func(p *process, env service.Env) (service.Service, error) {
+			return ingest.New(ingest.Config{Mission: p.mission, Dir: filepath.Join(p.data, "ingest")}, env)
+		}},
+		{name: "decom", build: func(_ *process, env service.Env) (service.Service, error) {
+			return decom.New(decom.Config{}, env)
+		}},
+		{name: "limits", needsRedis: true, build: func(p *process, env service.Env) (service.Service, error) {
+			return limits.New(limits.Config{Redis: p.redisClient, KeyPrefix: p.topicPrefix}, env)
+		}},
+		{name: "archive", build: func(p *process, env service.Env) (service.Service, error) {
+			return archive.New(archive.Config{Dir: filepath.Join(p.data, "archive")}, env)
+		}},
+		{name: "console", build: func(p *process, env service.Env) (service.Service, error) {
+			return console.New(console.Config{
+				Local: p.host.Health, Remote: p.routes, Kafka: strings.Join(p.kafka, ","), Redis: p.redisAddress,
+			}, env)
+		}},
+	}
+}

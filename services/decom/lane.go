@@ -1,0 +1,106 @@
+package decom
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/cespare/xxhash/v2"
+
+	"github.com/perigee-ground/perigee/internal/bus"
+	"github.com/perigee-ground/perigee/internal/stage"
+	"github.com/perigee-ground/perigee/pkg/decode"
+	"github.com/perigee-ground/perigee/pkg/record"
+)
+
+// lane decodes one lane of one spacecraft.
+type lane struct {
+	*decom
+	stage.Lane
+	outTopic bus.Topic
+
+	// stamped is the version that packets name, and version the one that decodes them.
+	stamped, version string
+	dict             *record.Dictionary
+	decoder          *decode.Decoder
+	// contexts is the decoder's state until the first packet says which decoder to make.
+	contexts []byte
+
+	decoded record.Values
+	codec   record.Codec
+	encoded []byte
+	tally   tally
+}
+
+func (d *decom) openLane(_ context.Context, at stage.Lane, state []byte) (stage.Worker, error) {
+	l := &lane{decom: d, Lane: at, outTopic: bus.Parameters, contexts: state}
+	if at.Topic == bus.PlaybackPackets {
+		l.outTopic = bus.PlaybackParameters
+	}
+	return l, nil
+}
+
+func (l *lane) Process(ctx context.Context, r *bus.Record) error {
+	if len(r.Value) == 0 {
+		return fmt.Errorf("%w: it holds no packet", stage.ErrBadRecord)
+	}
+	if l.decoder == nil || r.Header.Database != l.stamped {
+		if err := l.use(ctx, r.Header.Database); err != nil {
+			return err
+		}
+	}
+	var start time.Time
+	if r.Header.Trace.Sampled {
+		start = time.Now()
+	}
+	outcome := l.decoder.Decode(r.Value, r.Header.Received, &l.decoded)
+	l.decoded.PacketHash = xxhash.Sum64(r.Value)
+	l.encoded = l.codec.Append(l.encoded[:0], l.dict, &l.decoded)
+	l.tally.add(outcome, len(l.decoded.IDs), r)
+
+	out := bus.Record{Key: r.Key, Value: l.encoded, Header: r.Header}
+	out.Header.Database = l.version
+	out.Header.Trace = l.env.Tracer.Step(r.Header.Trace, name, start)
+	err := l.Out.Send(ctx, l.outTopic, l.Spacecraft, &out)
+	if !errors.Is(err, bus.ErrTooLarge) {
+		return err
+	}
+	// The packet keeps its place in the stream, with no values.
+	l.decoded.Reset()
+	l.decoded.Time = r.Header.Received
+	out.Value = l.codec.Append(l.encoded[:0], l.dict, &l.decoded)
+	if err := l.Out.Send(ctx, l.outTopic, l.Spacecraft, &out); err != nil {
+		return err
+	}
+	return fmt.Errorf("%w: its values do not fit in one record", stage.ErrBadRecord)
+}
+
+// use changes to a database version, and carries the contexts over.
+func (l *lane) use(ctx context.Context, version string) error {
+	db, err := l.env.Registry.Database(ctx, version)
+	if err != nil {
+		return err
+	}
+	contexts, err := l.State()
+	if err != nil {
+		return err
+	}
+	decoder := db.Plan.NewDecoder()
+	if len(contexts) > 0 {
+		if err := decoder.UnmarshalBinary(contexts); err != nil {
+			return err
+		}
+	}
+	l.stamped, l.version, l.dict, l.decoder, l.contexts = version, db.Name, db.Dictionary, decoder, nil
+	return nil
+}
+
+func (l *lane) State() ([]byte, error) {
+	if l.decoder == nil {
+		return l.contexts, nil
+	}
+	return l.decoder.MarshalBinary()
+}
+
+func (l *lane) Close() {}

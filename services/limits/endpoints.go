@@ -1,0 +1,163 @@
+package limits
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"fmt"
+	"net/http"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/perigee-ground/perigee/internal/api"
+	"github.com/perigee-ground/perigee/pkg/record"
+)
+
+func (l *limits) Routes(router *api.Router) {
+	api.Handle(router, "GET /api/v1/spacecraft/{spacecraft}/values", decodeValuesRequest, l.currentValues)
+	api.Handle(router, "GET /api/v1/spacecraft/{spacecraft}/alarms", api.PathValue("spacecraft"), l.openAlarms)
+}
+
+type valuesRequest struct {
+	spacecraft string
+	names      []string
+}
+
+func decodeValuesRequest(r *http.Request) (valuesRequest, error) {
+	request := valuesRequest{r.PathValue("spacecraft"), r.URL.Query()["parameter"]}
+	if len(request.names) == 0 {
+		request.names = []string{"*"}
+	}
+	return request, nil
+}
+
+func (l *limits) currentValues(ctx context.Context, request valuesRequest) (api.ValueList, error) {
+	list := api.ValueList{Values: []api.Value{}}
+	dict, err := l.activeDictionary(ctx, request.spacecraft)
+	if err != nil {
+		return list, err
+	}
+	var selections []record.Selection
+	for _, name := range request.names {
+		found, err := dict.Select(name)
+		if err != nil {
+			return list, api.Errorf(http.StatusBadRequest, "%v", err)
+		}
+		selections = append(selections, found...)
+	}
+	stored, err := l.readValues(ctx, l.config.hash(valuesHash, request.spacecraft), dict, selections)
+	if err != nil {
+		return list, redisError(err)
+	}
+	for _, selection := range selections {
+		field, before := &dict.Fields[selection.ID], len(list.Values)
+		for _, entry := range stored[field.Name] {
+			if selection.Covers(entry.indexes) {
+				value := api.Value{Parameter: entry.name}
+				if err := json.Unmarshal([]byte(entry.json), &value); err != nil {
+					return list, fmt.Errorf("the value of %s in Redis: %w", entry.name, err)
+				}
+				list.Values = append(list.Values, value)
+			}
+		}
+		if len(list.Values) == before {
+			list.Missing = append(list.Missing, field.Name)
+		}
+	}
+	return list, nil
+}
+
+type storedValue struct {
+	name, json string
+	indexes    []uint32
+}
+
+// readValues returns the values of the selected fields, by the fields' names.
+func (l *limits) readValues(ctx context.Context, key string, dict *record.Dictionary, selections []record.Selection) (map[string][]storedValue, error) {
+	var scalars []string
+	arrays := map[string]bool{}
+	for _, selection := range selections {
+		if field := &dict.Fields[selection.ID]; field.Dimensions > 0 {
+			arrays[field.Name] = true
+		} else {
+			scalars = append(scalars, field.Name)
+		}
+	}
+	stored := map[string][]storedValue{}
+	if len(scalars) > 0 {
+		found, err := l.config.Redis.HMGet(ctx, key, scalars...).Result()
+		if err != nil {
+			return nil, err
+		}
+		for i, value := range found {
+			if text, ok := value.(string); ok {
+				stored[scalars[i]] = []storedValue{{name: scalars[i], json: text}}
+			}
+		}
+	}
+	if len(arrays) == 0 {
+		return stored, nil
+	}
+	// Only Redis knows which elements there are.
+	all, err := l.config.Redis.HGetAll(ctx, key).Result()
+	for name, text := range all {
+		if field, indexes := splitElement(name, arrays); field != "" {
+			stored[field] = append(stored[field], storedValue{name, text, indexes})
+		}
+	}
+	for field := range arrays {
+		slices.SortFunc(stored[field], func(a, b storedValue) int { return slices.Compare(a.indexes, b.indexes) })
+	}
+	return stored, err
+}
+
+// splitElement empties a name's brackets, from the right, until it is one of the arrays.
+func splitElement(name string, arrays map[string]bool) (field string, indexes []uint32) {
+	for end := len(name); ; {
+		open := strings.LastIndexByte(name[:end], '[')
+		digits, rest, closed := strings.Cut(name[open+1:], "]")
+		index, err := strconv.ParseUint(digits, 10, 32)
+		if open < 0 || !closed || err != nil {
+			return "", nil
+		}
+		name, end, indexes = name[:open]+"[]"+rest, open, slices.Insert(indexes, 0, uint32(index))
+		if arrays[name] {
+			return name, indexes
+		}
+	}
+}
+
+func (l *limits) openAlarms(ctx context.Context, spacecraft string) (api.AlarmList, error) {
+	list := api.AlarmList{Alarms: []api.Alarm{}}
+	if _, err := l.activeDictionary(ctx, spacecraft); err != nil {
+		return list, err
+	}
+	stored, err := l.config.Redis.HGetAll(ctx, l.config.hash(alarmsHash, spacecraft)).Result()
+	if err != nil {
+		return list, redisError(err)
+	}
+	for parameter, text := range stored {
+		var open api.Alarm
+		if err := json.Unmarshal([]byte(text), &open); err != nil {
+			return list, fmt.Errorf("the alarm of %s in Redis: %w", parameter, err)
+		}
+		list.Alarms = append(list.Alarms, open)
+	}
+	slices.SortFunc(list.Alarms, func(a, b api.Alarm) int {
+		return cmp.Or(cmp.Compare(levelNamed(b.Level), levelNamed(a.Level)), cmp.Compare(a.Parameter, b.Parameter))
+	})
+	return list, nil
+}
+
+func (l *limits) activeDictionary(ctx context.Context, spacecraft string) (*record.Dictionary, error) {
+	version, ok := l.env.Registry.Active(spacecraft)
+	if !ok {
+		return nil, api.Errorf(http.StatusNotFound, "there is no spacecraft %q; there are: %s", spacecraft, strings.Join(l.env.Registry.Spacecraft(), ", "))
+	}
+	return l.env.Registry.Dictionary(ctx, version)
+}
+
+func redisError(err error) error {
+	return api.Errorf(http.StatusServiceUnavailable, "Redis does not answer: %v", err)
+}
