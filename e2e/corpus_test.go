@@ -17,7 +17,7 @@ import (
 	"github.com/perigee-ground/perigee/internal/testkit"
 )
 
-// TestCorpus holds the archive to the values that other decoders gave for real missions' packets.
+// TestCorpus holds "decode" and the archive to the values that other decoders gave for real missions' packets.
 func TestCorpus(t *testing.T) {
 	t.Parallel()
 	corpus := testkit.Shared(t, "corpus", "decode")
@@ -45,6 +45,7 @@ func checkCase(t *testing.T, dir string) {
 	s.must(err)
 	expected, err := readSamples(table, "packet")
 	s.must(err)
+	checkDecode(s, dir, about.Root, expected)
 	want, packets := map[string][]sample{}, map[string]bool{}
 	for _, row := range expected {
 		want[row.parameter] = append(want[row.parameter], row)
@@ -63,6 +64,21 @@ func checkCase(t *testing.T, dir string) {
 			if listsAll && len(got[name]) != len(want[name]) {
 				t.Fatalf("%s: the archive has %d samples, want %d", name, len(got[name]), len(want[name]))
 			}
+		}
+	}
+}
+
+func checkDecode(s *system, dir, root string, expected []sample) {
+	output := s.run("decode", "--db", filepath.Join(dir, "xtce.xml"), "--root", root, "--format", "csv", filepath.Join(dir, "packets.bin"))
+	rows, err := readSamples(bytes.NewReader(output), "packet")
+	s.must(err)
+	got := map[[2]string]sample{}
+	for _, row := range rows {
+		got[[2]string{row.when, path.Base(row.parameter)}] = row
+	}
+	for _, want := range expected {
+		if row, found := got[[2]string{want.when, want.parameter}]; !found || !sameValue(want.raw, row.raw) || !sameValue(want.value, row.value) {
+			s.t.Fatalf("decode gives %+v, want %+v", row, want)
 		}
 	}
 }

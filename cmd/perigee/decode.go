@@ -84,7 +84,7 @@ func printDecodeReport(w io.Writer, name string, report offline.Report) error {
 	for _, fault := range report.Faults {
 		fmt.Fprintf(w, "%s: %s\n", name, fault)
 	}
-	fmt.Fprintf(w, "%s: %d values from %d packets", name, report.Values, report.Packets)
+	fmt.Fprintf(w, "%s: %d values from %d packet(s)", name, report.Values, report.Packets)
 	if report.Idle > 0 {
 		fmt.Fprintf(w, ", %d of them idle", report.Idle)
 	}

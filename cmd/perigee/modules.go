@@ -27,7 +27,9 @@ func allModules() []module {
 			return catalog.New(catalog.Config{Mission: p.mission}, env)
 		}},
 		{name: "frontend-ingest", needsMission: true, build: func(p *process, env service.Env) (service.Service, error) {
-			return ingest.New(ingest.Config{Mission: p.mission, Dir: filepath.Join(p.data, "ingest")}, env)
+			return ingest.New(ingest.Config{
+				Mission: p.mission, Dir: filepath.Join(p.data, "ingest"), SpoolLimit: p.spoolMiB << 20, UploadLimit: p.uploadMiB << 20,
+			}, env)
 		}},
 		{name: "decom", build: func(_ *process, env service.Env) (service.Service, error) {
 			return decom.New(decom.Config{}, env)

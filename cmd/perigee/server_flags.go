@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/perigee-ground/perigee/internal/config"
+	ingest "github.com/perigee-ground/perigee/services/frontend-ingest"
 )
 
 // serverOptions are the settings of a process that runs services.
@@ -19,11 +20,15 @@ type serverOptions struct {
 	partitions, replication int
 	traceRate               int
 	logLevel                slog.Level
+	spoolMiB, uploadMiB     int64
 	routes                  map[string]string
 }
 
 func defaultServerOptions() serverOptions {
-	return serverOptions{data: "perigee-data", listen: defaultListen, topicPrefix: "perigee", partitions: 4, traceRate: 100}
+	return serverOptions{
+		data: "perigee-data", listen: defaultListen, topicPrefix: "perigee", partitions: 4, traceRate: 100,
+		spoolMiB: ingest.DefaultSpoolLimit >> 20, uploadMiB: ingest.DefaultUploadLimit >> 20,
+	}
 }
 
 func addServerFlags(cmd *cobra.Command) *serverOptions {
@@ -37,6 +42,8 @@ func addServerFlags(cmd *cobra.Command) *serverOptions {
 	flags.IntVar(&o.partitions, "partitions", o.partitions, "partitions of a new topic")
 	flags.IntVar(&o.replication, "replication", 0, "copies of a new topic (default: the broker's)")
 	flags.IntVar(&o.traceRate, "trace-rate", o.traceRate, "real-time packets traced each second; -1 traces all packets")
+	flags.Int64Var(&o.spoolMiB, "spool-limit", o.spoolMiB, "the most `MiB` that each of a spacecraft's two spools may take")
+	flags.Int64Var(&o.uploadMiB, "upload-limit", o.uploadMiB, "the most `MiB` in one upload")
 	flags.TextVar(&o.logLevel, "log-level", o.logLevel, "the `level` of the log: debug, info, warn or error")
 	return o
 }

@@ -11,6 +11,8 @@ import (
 	"slices"
 	"sync"
 
+	"google.golang.org/protobuf/proto"
+
 	"github.com/perigee-ground/perigee/internal/bus"
 	"github.com/perigee-ground/perigee/pkg/record"
 	"github.com/perigee-ground/perigee/pkg/record/pb"
@@ -83,7 +85,11 @@ func (r *Registry) apply(rec *bus.Record) {
 	}
 	switch e := entry.Entry.(type) {
 	case *pb.CatalogEntry_Activation:
-		r.activations[e.Activation.GetSpacecraft()] = append(r.activations[e.Activation.GetSpacecraft()], e.Activation)
+		// A write that timed out can land again, after later ones.
+		history := r.activations[e.Activation.GetSpacecraft()]
+		if !slices.ContainsFunc(history, func(a *pb.Activation) bool { return proto.Equal(a, e.Activation) }) {
+			r.activations[e.Activation.GetSpacecraft()] = append(history, e.Activation)
+		}
 	case *pb.CatalogEntry_Source:
 		r.versionNamed(e.Source.GetVersion()).source.add(e.Source.GetPiece(), e.Source.GetPieces(), e.Source.GetData())
 	case *pb.CatalogEntry_Dictionary:
@@ -121,11 +127,11 @@ func (r *Registry) waitFor(ctx context.Context, holds func() bool) error {
 
 // Sync returns once the registry has all that the topic holds now.
 func (r *Registry) Sync(ctx context.Context) error {
-	end, err := r.bus.End(ctx, bus.Catalog, 0)
+	ends, err := r.bus.EndOffsets(ctx, bus.Catalog)
 	if err != nil {
 		return err
 	}
-	return r.waitFor(ctx, func() bool { return r.loaded && r.next >= end })
+	return r.waitFor(ctx, func() bool { return r.loaded && r.next >= ends[0] })
 }
 
 // Ready is nil once the topic has been read to its end.

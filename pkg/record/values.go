@@ -68,10 +68,9 @@ type Values struct {
 
 // Reset empties v and keeps its memory.
 func (v *Values) Reset() {
-	*v = Values{
-		IDs: v.IDs[:0], Raw: v.Raw[:0], Eng: v.Eng[:0], Status: v.Status[:0],
-		TimeOffsets: v.TimeOffsets[:0], Indexes: v.Indexes[:0], Blobs: v.Blobs[:0],
-	}
+	v.Time, v.TimeFromPacket, v.Container, v.PacketHash = 0, false, "", 0
+	v.IDs, v.Raw, v.Eng, v.Status = v.IDs[:0], v.Raw[:0], v.Eng[:0], v.Status[:0]
+	v.TimeOffsets, v.Indexes, v.Blobs = v.TimeOffsets[:0], v.Indexes[:0], v.Blobs[:0]
 }
 
 // Append adds one sample.

@@ -3,6 +3,7 @@ package servicetest
 
 import (
 	"context"
+	"fmt"
 	"log/slog"
 	"net/http/httptest"
 	"sync"
@@ -11,10 +12,13 @@ import (
 	"go.opentelemetry.io/otel/metric/noop"
 
 	"github.com/perigee-ground/perigee/internal/api"
+	"github.com/perigee-ground/perigee/internal/bus"
 	"github.com/perigee-ground/perigee/internal/bus/bustest"
 	"github.com/perigee-ground/perigee/internal/registry"
 	"github.com/perigee-ground/perigee/internal/service"
 	"github.com/perigee-ground/perigee/internal/testkit"
+	"github.com/perigee-ground/perigee/pkg/decode"
+	"github.com/perigee-ground/perigee/pkg/xtce"
 )
 
 // NewEnv returns an Env with empty topics and a running registry.
@@ -62,4 +66,42 @@ func run(t testing.TB, work func(context.Context) error) (stop func()) {
 	})
 	t.Cleanup(stop)
 	return stop
+}
+
+// ActivateXTCE is Activate for a database given as text.
+func ActivateXTCE(t testing.TB, env service.Env, spacecraft, text string) *registry.Database {
+	t.Helper()
+	db, err := registry.Build([]xtce.File{{Name: "test.xml", Data: []byte(text)}}, decode.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	Activate(t, env, spacecraft, db.Version)
+	return db
+}
+
+// Send writes records for a spacecraft, and waits until Kafka has them.
+func Send(t testing.TB, env service.Env, topic bus.Topic, spacecraft string, records ...bus.Record) {
+	t.Helper()
+	out := env.Bus.NewProducer()
+	defer out.Close()
+	for i := range records {
+		if err := out.Send(t.Context(), topic, spacecraft, &records[i]); err != nil {
+			t.Fatal(err)
+		}
+	}
+	if err := out.Flush(t.Context()); err != nil {
+		t.Fatal(err)
+	}
+}
+
+// Await returns a topic's records once there are at least count.
+func Await(t testing.TB, env service.Env, topic bus.Topic, count int) (records []bus.Record) {
+	t.Helper()
+	testkit.Eventually(t, func() error {
+		if records = bustest.Read(t, env.Bus, topic); len(records) < count {
+			return fmt.Errorf("%s has %d records, not %d", topic, len(records), count)
+		}
+		return nil
+	})
+	return records
 }

@@ -19,7 +19,7 @@ func Hint(name string, candidates iter.Seq[string]) string {
 		return ""
 	}
 	folded := strings.ToLower(name)
-	best, bestDistance := "", min(len(name)/3, 3)+1
+	best, bestDistance := "", min((len(name)+1)/3, 3)+1
 	for candidate := range candidates {
 		if extra := len(candidate) - len(name); max(extra, -extra) > bestDistance {
 			continue
