@@ -9,11 +9,13 @@ import (
 	"net/url"
 	"path/filepath"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/perigee-ground/perigee/internal/api"
+	"github.com/perigee-ground/perigee/internal/bus"
 	"github.com/perigee-ground/perigee/internal/client"
 	"github.com/perigee-ground/perigee/internal/config"
 )
@@ -102,6 +104,9 @@ func (f *ingestFlags) ingest(cmd *cobra.Command, path string) error {
 		if err := awaitStream(ctx, c, spacecraft, stream, f.stall); err != nil {
 			return fmt.Errorf("%s is safe in Kafka, but %w", in.name, err)
 		}
+		if stream.Live {
+			awaitCurrentValues(ctx, c, spacecraft, stream)
+		}
 	}
 	return nil
 }
@@ -123,7 +128,7 @@ func (f *ingestFlags) report(cmd *cobra.Command, name string, result *api.Upload
 		if stream.Live {
 			kind = "live"
 		}
-		fmt.Fprintf(cmd.OutOrStdout(), "%d packets ingested as %s stream %s\n", stream.Packets, kind, stream.Stream)
+		fmt.Fprintf(cmd.OutOrStdout(), "%s ingested as %s stream %s\n", countOf(int(stream.Packets), "packet"), kind, stream.Stream)
 	}
 	return nil
 }
@@ -155,4 +160,39 @@ func awaitStream(ctx context.Context, c *client.Client, spacecraft string, strea
 		case <-time.After(interval):
 		}
 	}
+}
+
+// awaitCurrentValues lets the current values, which can trail the archive, reach
+// the end of a live stream. They never will if its last packet has no values, or
+// newer data replaced them, so it gives up quietly once they stop advancing.
+func awaitCurrentValues(ctx context.Context, c *client.Client, spacecraft string, stream api.UploadedStream) {
+	const interval, patience = 50 * time.Millisecond, 2 * time.Second
+	var best uint64
+	for deadline := time.Now().Add(patience); time.Now().Before(deadline); time.Sleep(interval) {
+		var list api.ValueList
+		attempt, cancel := context.WithTimeout(ctx, patience)
+		err := c.JSON(attempt, http.MethodGet, client.SpacecraftPath(spacecraft, "values"), nil, nil, &list)
+		cancel()
+		shown := packetsShown(list.Values, stream.Stream)
+		if err != nil || shown >= stream.Packets {
+			return
+		}
+		if shown > best {
+			best, deadline = shown, time.Now().Add(patience)
+		}
+	}
+}
+
+// packetsShown returns how many of a stream's packets the values have got past.
+func packetsShown(values []api.Value, stream string) (packets uint64) {
+	perLane := map[uint32]uint64{}
+	for _, value := range values {
+		if id, err := bus.ParseID(value.PacketID); err == nil && strings.HasPrefix(value.PacketID, stream+"-") {
+			perLane[id.Lane] = max(perLane[id.Lane], id.Ordinal+1)
+		}
+	}
+	for _, count := range perLane {
+		packets += count
+	}
+	return packets
 }

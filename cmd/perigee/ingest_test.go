@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"io"
 	"net/http"
 	"net/http/httptest"
@@ -64,5 +65,27 @@ func TestIngestFailures(t *testing.T) {
 		if got.status != c.status || !strings.Contains(got.stderr, c.want) {
 			t.Errorf("%s: %+v", c.args, got)
 		}
+	}
+}
+
+func TestLiveIngestWaitsForCurrentValues(t *testing.T) {
+	const stream = "00000000000000ab"
+	var polls atomic.Uint64
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		switch {
+		case r.Method == http.MethodPost:
+			_, _ = io.Copy(io.Discard, r.Body)
+			_ = printJSON(w, api.UploadResult{Streams: []api.UploadedStream{{Stream: stream, Packets: 5, Live: true}}})
+		case strings.HasSuffix(r.URL.Path, "/values"):
+			// Lane 1 has shown its two packets, and lane 0 shows one more of its three at each poll.
+			fmt.Fprintf(w, `{"values":[{"packet_id":"%s-0-%d"},{"packet_id":"%[1]s-1-1"},{"packet_id":"00000000000000cd-0-99"}]}`,
+				stream, polls.Add(1)-1)
+		default:
+			_ = printJSON(w, api.StreamProgress{Packets: 5, Decoded: 5})
+		}
+	}))
+	defer server.Close()
+	if got := perigee(t, "abc", "ingest", "-", "--url", server.URL, "-s", "sat", "--live", "--wait"); got.status != 0 || polls.Load() != 3 {
+		t.Errorf("%+v after %d polls", got, polls.Load())
 	}
 }
