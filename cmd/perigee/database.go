@@ -6,6 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/perigee-ground/perigee/internal/config"
 	"github.com/perigee-ground/perigee/internal/database"
 	"github.com/perigee-ground/perigee/pkg/decode"
 	"github.com/perigee-ground/perigee/pkg/mdb"
@@ -43,4 +44,28 @@ func loadDatabase(cmd *cobra.Command, paths []string, options decode.Options, st
 		fmt.Fprintf(cmd.ErrOrStderr(), "%d more warnings; \"perigee db check\" lists them all\n", warnings-shownWarnings)
 	}
 	return db, nil
+}
+
+// placeInMission adds the mission file's line to the failure of the first
+// database that does not build, if its root or time key is the cause.
+func placeInMission(mission *config.Mission, failure error) error {
+	for _, spacecraft := range mission.Spacecraft {
+		files, err := xtce.ReadFiles(spacecraft.Database...)
+		if err != nil {
+			break
+		}
+		options := spacecraft.Decode
+		if _, err = database.Build(files, options); err == nil {
+			continue
+		}
+		if errors.As(err, new(*decode.RootError)) && spacecraft.RootPlace != "" {
+			return fmt.Errorf("%s: %w", spacecraft.RootPlace, failure)
+		}
+		options.TimeParameter = ""
+		if _, err = database.Build(files, options); err == nil && spacecraft.TimePlace != "" {
+			return fmt.Errorf("%s: %w", spacecraft.TimePlace, failure)
+		}
+		break
+	}
+	return failure
 }

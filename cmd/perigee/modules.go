@@ -24,7 +24,11 @@ type module struct {
 func allModules() []module {
 	return []module{
 		{name: "catalog", needsMission: true, build: func(p *process, env service.Env) (service.Service, error) {
-			return catalog.New(catalog.Config{Mission: p.mission}, env)
+			s, err := catalog.New(catalog.Config{Mission: p.mission}, env)
+			if err != nil {
+				return nil, placeInMission(p.mission, err)
+			}
+			return s, nil
 		}},
 		{name: "frontend-ingest", needsMission: true, build: func(p *process, env service.Env) (service.Service, error) {
 			return ingest.New(ingest.Config{

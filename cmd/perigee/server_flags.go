@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"log/slog"
 
 	"github.com/spf13/cobra"
@@ -84,6 +83,8 @@ func (m *missionFlags) load(args []string) (*config.Mission, error) {
 	if len(m.databases) > 0 {
 		only.Database = m.databases
 	}
-	only.Decode.Root = cmp.Or(m.root, only.Decode.Root)
+	if m.root != "" {
+		only.Decode.Root, only.RootPlace = m.root, ""
+	}
 	return mission, nil
 }

@@ -130,6 +130,14 @@ func (d *document) line(path string) int {
 	return d.lines[path]
 }
 
+// place returns the FILE:LINE of a path, or nothing if it is absent.
+func (d *document) place(path string) string {
+	if !d.has(path) {
+		return ""
+	}
+	return fmt.Sprintf("%s:%d", d.name, d.lines[path])
+}
+
 // failf reports a bad value, unless that value is already known to be bad.
 func (d *document) failf(path, format string, args ...any) {
 	if d.faulty[path] {

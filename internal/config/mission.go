@@ -22,6 +22,9 @@ type Spacecraft struct {
 	Lanes    [][]int        `yaml:"lanes"`
 	Sequence []SequenceRule `yaml:"sequence"`
 	Links    []Link
+	// RootPlace and TimePlace are the FILE:LINE of the two keys that can be
+	// checked only against the database. They are empty if the key is absent.
+	RootPlace, TimePlace string
 }
 
 // SequenceRule says how gaps in an APID's sequence counts are found.
