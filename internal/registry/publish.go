@@ -25,9 +25,14 @@ func (r *Registry) Activate(ctx context.Context, spacecraft, version, author str
 	if _, err := r.find(ctx, version); err != nil {
 		return err
 	}
-	return r.send(ctx, spacecraft, &pb.CatalogEntry{Entry: &pb.CatalogEntry_Activation{Activation: &pb.Activation{
+	err := r.send(ctx, spacecraft, &pb.CatalogEntry{Entry: &pb.CatalogEntry_Activation{Activation: &pb.Activation{
 		Spacecraft: spacecraft, Version: version, Time: int64(tai.Now()), Author: author,
 	}}})
+	if err == nil {
+		// Another process's activation may have followed at once, and hidden this one.
+		r.update(func() { delete(r.expected, spacecraft) })
+	}
+	return err
 }
 
 // send returns once this registry has read the entries back.

@@ -33,6 +33,7 @@ type Registry struct {
 	next        int64 // the offset of the first record not yet applied
 	versions    map[string]*published
 	activations map[string][]*pb.Activation // by spacecraft, oldest first
+	expected    map[string]string           // by spacecraft, the version that is about to be activated
 }
 
 // published is a version as the topic holds it.
@@ -46,7 +47,7 @@ type published struct {
 func New(b *bus.Bus, log *slog.Logger) *Registry {
 	return &Registry{
 		bus: b, log: log, changed: make(chan struct{}),
-		versions: map[string]*published{}, activations: map[string][]*pb.Activation{},
+		versions: map[string]*published{}, activations: map[string][]*pb.Activation{}, expected: map[string]string{},
 	}
 }
 
@@ -72,6 +73,7 @@ func (r *Registry) update(change func()) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	change()
+	maps.DeleteFunc(r.expected, func(spacecraft, version string) bool { return r.newest(spacecraft) == version })
 	close(r.changed)
 	r.changed = make(chan struct{})
 }
@@ -166,11 +168,26 @@ func (r *Registry) Active(spacecraft string) (version string, ok bool) {
 }
 
 func (r *Registry) active(spacecraft string) (version string, ok bool) {
-	history := r.activations[spacecraft]
-	if !r.loaded || len(history) == 0 {
+	if _, waiting := r.expected[spacecraft]; waiting {
 		return "", false
 	}
-	return history[len(history)-1].GetVersion(), true
+	version = r.newest(spacecraft)
+	return version, version != ""
+}
+
+// newest returns the version of the last activation, or "" if that is not known.
+func (r *Registry) newest(spacecraft string) string {
+	history := r.activations[spacecraft]
+	if !r.loaded || len(history) == 0 {
+		return ""
+	}
+	return history[len(history)-1].GetVersion()
+}
+
+// Expect says that this process is about to activate a version. Until then the
+// spacecraft has no active one here, so no packet gets the one being replaced.
+func (r *Registry) Expect(spacecraft, version string) {
+	r.update(func() { r.expected[spacecraft] = version })
 }
 
 // WaitActive is Active, but waits until there is a version.
@@ -232,10 +249,9 @@ func (r *Registry) complete(name string) *published {
 
 // Knows reports whether a spacecraft has ever had an active version.
 func (r *Registry) Knows(ctx context.Context, spacecraft string) (bool, error) {
-	if _, ok := r.Active(spacecraft); ok {
+	if len(r.Activations(spacecraft)) > 0 {
 		return true, nil
 	}
 	err := r.Sync(ctx)
-	_, ok := r.Active(spacecraft)
-	return ok, err
+	return len(r.Activations(spacecraft)) > 0, err
 }

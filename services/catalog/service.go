@@ -50,6 +50,7 @@ func New(cfg Config, env service.Env) (service.Service, error) {
 		if len(db.Problems) > 0 {
 			env.Log.Warn("the database has remarks; 'perigee db check' lists them", "spacecraft", spacecraft.Name, "count", len(db.Problems), "first", db.Problems[0])
 		}
+		env.Registry.Expect(spacecraft.Name, db.Name)
 		c.configured = append(c.configured, configured{spacecraft.Name, db})
 	}
 	return c, nil
