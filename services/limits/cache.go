@@ -29,17 +29,21 @@ type hash struct {
 	key     string
 	fields  map[string]string
 	changed map[string]string // "" is a deletion
+	// deleted has the deletions that Redis has not confirmed.
+	deleted map[string]bool
 }
 
 func newHash(key string) *hash {
-	return &hash{key: key, fields: map[string]string{}, changed: map[string]string{}}
+	return &hash{key: key, fields: map[string]string{}, changed: map[string]string{}, deleted: map[string]bool{}}
 }
 
 func (h *hash) set(field, value string) {
 	if h.changed[field] = value; value == "" {
 		delete(h.fields, field)
+		h.deleted[field] = true
 	} else {
 		h.fields[field] = value
+		delete(h.deleted, field)
 	}
 }
 
@@ -60,6 +64,14 @@ func (h *hash) take(ctx context.Context, pipe redis.Pipeliner) map[string]string
 		pipe.HSet(ctx, h.key, pairs...)
 	}
 	return taken
+}
+
+// confirm notes that Redis has all that was taken.
+func (h *hash) confirm() {
+	maps.DeleteFunc(h.deleted, func(field string, _ bool) bool {
+		_, waiting := h.changed[field]
+		return !waiting
+	})
 }
 
 // putBack undoes take, where nothing newer has come.
@@ -152,11 +164,12 @@ func (c *cache) write() {
 
 	_, err := pipe.Exec(ctx)
 	c.report(ctx, err, traces, start)
-	if err == nil && !flushed.Val() {
-		return
-	}
 	c.mu.Lock()
 	defer c.mu.Unlock()
+	if err == nil && !flushed.Val() {
+		c.alarms.confirm()
+		return
+	}
 	c.values.putBack(values)
 	c.alarms.putBack(alarms)
 	// After a failure, too: the reply that told of a flush may be what was lost.

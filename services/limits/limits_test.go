@@ -161,3 +161,16 @@ func TestAnAlarmEndsWithItsDefinition(t *testing.T) {
 	b.expectChanges("/S/temp=11 LEVEL_WARNING at 0 ms", "/S/temp= LEVEL_NORMAL at 0 ms")
 	b.expectCurrent("/S/temp=12 normal")
 }
+
+func TestAnAlarmThatEndsWhileRedisIsAwayStaysEndedAfterARestart(t *testing.T) {
+	b := newBench(t)
+	b.send([]byte{11})
+	b.expectCurrent("/S/temp=11 warning, open /S/temp at 11")
+	b.redis.SetError("LOADING")
+	b.send([]byte{3})
+	b.expectChanges("/S/temp=11 LEVEL_WARNING at 0 ms", "/S/temp=3 LEVEL_NORMAL at 1 ms")
+	b.stop()
+	b.redis.SetError("")
+	b.start()
+	b.expectCurrent("/S/temp=3 normal")
+}

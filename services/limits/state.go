@@ -4,6 +4,8 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
+	"maps"
+	"slices"
 
 	"github.com/perigee-ground/perigee/internal/api"
 	"github.com/perigee-ground/perigee/internal/bus"
@@ -15,6 +17,8 @@ type savedLane struct {
 	Monitor   []byte               `json:"monitor"`
 	Open      map[string]api.Alarm `json:"open"`
 	NextAlarm bus.ID               `json:"next_alarm"`
+	// Ended lists the alarms that are over, but that Redis may still hold.
+	Ended []string `json:"ended,omitempty"`
 	// Latest brings the current values back when the next packet is a pass away.
 	Latest []*snapshot `json:"latest"`
 }
@@ -26,7 +30,10 @@ func (l *lane) State() ([]byte, error) {
 	}
 	l.cache.mu.Lock()
 	defer l.cache.mu.Unlock()
-	return json.Marshal(savedLane{Monitor: monitor, Open: l.open, NextAlarm: l.nextAlarm, Latest: l.cache.latest.snapshots()})
+	return json.Marshal(savedLane{
+		Monitor: monitor, Open: l.open, NextAlarm: l.nextAlarm,
+		Ended: slices.Sorted(maps.Keys(l.cache.alarms.deleted)), Latest: l.cache.latest.snapshots(),
+	})
 }
 
 func (l *lane) monitorState() ([]byte, error) {
@@ -45,6 +52,9 @@ func (l *lane) restore(ctx context.Context, state []byte) error {
 		return err
 	}
 	l.states, l.nextAlarm = saved.Monitor, saved.NextAlarm
+	for _, parameter := range saved.Ended {
+		l.cache.setAlarm(parameter, "")
+	}
 	for _, open := range saved.Open {
 		l.raise(open)
 	}
