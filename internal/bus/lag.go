@@ -78,6 +78,11 @@ func sequence(count int) []int {
 	return all
 }
 
+// Bounds returns a partition's first offset and the one after its last. It waits for Kafka.
+func (b *Bus) Bounds(ctx context.Context, topic Topic, partition int) (first, end int64, err error) {
+	return b.newReader(topic, partition, "").bounds(ctx)
+}
+
 // EndOffsets returns, for each partition, the offset that its next record will get. It waits for Kafka.
 func (b *Bus) EndOffsets(ctx context.Context, topic Topic) ([]int64, error) {
 	count, err := b.Partitions(ctx, topic)

@@ -15,6 +15,7 @@ import (
 
 	"github.com/perigee-ground/perigee/internal/bus"
 	"github.com/perigee-ground/perigee/internal/bus/bustest"
+	"github.com/perigee-ground/perigee/internal/embedded"
 	"github.com/perigee-ground/perigee/internal/registry"
 	"github.com/perigee-ground/perigee/internal/service"
 	"github.com/perigee-ground/perigee/internal/service/servicetest"
@@ -162,6 +163,28 @@ func TestANewKafkaLogIsReadFromItsStart(t *testing.T) {
 			r.awaitRaws("*", c.want)
 			r.awaitRaws("old", "100 101")
 		})
+	}
+}
+
+func TestNoLossIsReportedWhenKafkaDeletesOnlyWhatWasArchived(t *testing.T) {
+	t.Parallel()
+	r, dir := newRig(t, "/S/volts"), t.TempDir()
+	broker, err := embedded.KafkaConfig{Dir: t.TempDir(), KeepBytes: 1}.Start()
+	r.must(err)
+	t.Cleanup(func() { broker.Close() })
+	r.Bus = bustest.Connect(t, broker.BusConfig())
+	r.send(bus.Parameters, r.values(1, 0, 1)...)
+	r.start(dir, time.Hour)()
+	r.send(bus.Parameters, r.values(1, 2)...)
+	r.send(bus.Parameters, r.values(1, 3)...)
+	if kept := bustest.Read(t, r.Bus, bus.Parameters); kept[0].Offset != 2 {
+		t.Fatalf("the log starts at %d, not where the archive stopped", kept[0].Offset)
+	}
+	stop := r.start(dir, time.Hour)
+	r.awaitRaws("volts", "100 101 102 103")
+	stop()
+	for _, event := range bustest.Read(t, r.Bus, bus.Events) {
+		t.Errorf("event: %q", event.Value)
 	}
 }
 

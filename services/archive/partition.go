@@ -34,7 +34,7 @@ type partition struct {
 var errOtherLog = errors.New("this is not the Kafka log that was archived before, so it will be read from its start")
 
 func (a *archive) openPartition(ctx context.Context, from source, number int, producer *bus.Producer) (bus.Handler, error) {
-	ends, err := a.Bus.EndOffsets(ctx, from.topic)
+	first, end, err := a.Bus.Bounds(ctx, from.topic, number)
 	if err != nil {
 		return nil, err
 	}
@@ -42,7 +42,7 @@ func (a *archive) openPartition(ctx context.Context, from source, number int, pr
 	if err != nil {
 		return nil, err
 	}
-	p := &partition{archive: a, source: from, shard: shard, producer: producer, end: ends[number]}
+	p := &partition{archive: a, source: from, shard: shard, producer: producer, end: end}
 	if shard.Position().Offset > p.end {
 		a.Log.Warn(errOtherLog.Error(), "topic", a.Bus.Name(from.topic), "partition", number)
 		if err := p.rewind(ctx); err != nil {
@@ -50,8 +50,9 @@ func (a *archive) openPartition(ctx context.Context, from source, number int, pr
 			return nil, err
 		}
 	}
-	p.unproven, p.caughtUp = shard.Position().Offset > 0, func() {}
-	if p.end > 0 {
+	// Once Kafka has deleted the last archived record, there is nothing to compare.
+	p.unproven, p.caughtUp = shard.Position().Offset > first, func() {}
+	if end > first {
 		a.behind.Add(1)
 		p.caughtUp = sync.OnceFunc(func() { a.behind.Add(-1) })
 	}
