@@ -5,6 +5,7 @@ import (
 
 	"github.com/perigee-ground/perigee/pkg/internal/calibrate"
 	"github.com/perigee-ground/perigee/pkg/internal/fields"
+	"github.com/perigee-ground/perigee/pkg/internal/number"
 	"github.com/perigee-ground/perigee/pkg/mdb"
 	"github.com/perigee-ground/perigee/pkg/record"
 )
@@ -88,6 +89,15 @@ func (c *compiler) reportTypes(types []*scalar) {
 	if len(fractional) > 0 {
 		c.notef(fractional[0].Source, "calibrated-integer", "integer types with a calibrator keep their fraction unless rounding is asked for (%d in all; the first is %s)",
 			len(fractional), fractional[0].Name)
+	}
+}
+
+// reportBitField warns of a little-endian field that is not whole aligned bytes.
+// Its run is taken to start on a byte, since only a packet can show otherwise.
+func (c *compiler) reportBitField(field placed) {
+	of, encoding := field.scalar.from, &field.scalar.encoding
+	if encoding.Order == number.LittleEndian && (field.offset|encoding.Size)&7 != 0 {
+		c.warnf(of.Encoding.Source, "byte-order", "%s is little-endian and not whole aligned bytes; it is read as in an x86 C struct, and other tools may differ", of.Name)
 	}
 }
 

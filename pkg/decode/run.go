@@ -178,6 +178,7 @@ func (r *run) link(c *compiler) {
 	ordered := false
 	for _, field := range r.fields {
 		ordered = ordered || field.scalar.readsCells
+		c.reportBitField(field)
 	}
 	r.linkLoads()
 	for i, field := range r.fields {
