@@ -34,7 +34,8 @@ func newIngestCommand() *cobra.Command {
 		Use:   "ingest FILE",
 		Short: "Send a file of packets or frames to a running Perigee",
 		Long: `Send a file of packets or frames to a running Perigee, which recognises what it holds.
-The file is playback data unless --live is given. Sending it again doubles nothing.`,
+The file is playback data unless --live is given. Sending it again in the same
+way doubles nothing.`,
 		Example: `  perigee ingest pass.bin --wait
   perigee ingest capture.cadu --spacecraft wise --link station.yaml
   zcat packets.gz | perigee ingest - --skip 4 --live`,

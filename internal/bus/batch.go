@@ -56,7 +56,8 @@ func (b *batch) add(key, value, headers []byte) {
 	data = binary.AppendVarint(data, int64(b.count))
 	data = append(binary.AppendVarint(data, int64(len(key))), key...)
 	data = append(binary.AppendVarint(data, int64(len(value))), value...)
-	b.data = append(data, headers...)
+	data = append(data, headers...)
+	b.data = data
 	b.count++
 }
 

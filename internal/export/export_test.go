@@ -78,7 +78,7 @@ func TestJSONLines(t *testing.T) {
 
 func TestTextIsNoFormulaInCSV(t *testing.T) {
 	for text, want := range map[string]string{
-		"=1+1": "'=1+1", " =A1": "' =A1", "@SUM(A1,A2)": "'@SUM(A1,A2)", "-2+3": "'-2+3", "+cmd|x": "'+cmd|x",
+		"=1+1": "'=1+1", "\t=A1": "'\t=A1", "@SUM(A1,A2)": "'@SUM(A1,A2)", "-2+3": "'-2+3", "+cmd|x": "'+cmd|x",
 		"+X": "+X", "-12V": "-12V", "-": "-",
 	} {
 		var v record.Values

@@ -20,7 +20,7 @@ const (
 // parquetWriter gives raw and value two columns each: a double for numbers, and
 // raw_text or value_text for all that a double cannot say.
 type parquetWriter struct {
-	writer  *parquet.Writer
+	writer  *parquet.GenericWriter[any]
 	columns []column
 	leaves  []leaf
 	// texts holds the bytes of the batch's text values.
@@ -60,7 +60,7 @@ func newParquetWriter(w io.Writer, columns []column) *parquetWriter {
 		}
 	}
 	schema := parquet.NewSchema("samples", group)
-	p := &parquetWriter{writer: parquet.NewWriter(w, schema, parquet.Compression(&parquet.Snappy)), columns: columns}
+	p := &parquetWriter{writer: parquet.NewGenericWriter[any](w, schema, parquet.Compression(&parquet.Snappy)), columns: columns}
 	for _, name := range names {
 		found, _ := schema.Lookup(name)
 		p.leaves = append(p.leaves, leaf{index: found.ColumnIndex})

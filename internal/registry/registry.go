@@ -53,7 +53,7 @@ func New(b *bus.Bus, log *slog.Logger) *Registry {
 
 // Run follows the topic until ctx ends.
 func (r *Registry) Run(ctx context.Context) error {
-	err := r.bus.Follow(ctx, bus.Catalog, bus.First,
+	return r.bus.Follow(ctx, bus.Catalog, bus.First,
 		func(_ int, records []bus.Record) error {
 			r.update(func() {
 				for i := range records {
@@ -63,10 +63,6 @@ func (r *Registry) Run(ctx context.Context) error {
 			return nil
 		},
 		func() { r.update(func() { r.loaded = true }) })
-	if ctx.Err() != nil {
-		return nil
-	}
-	return err
 }
 
 func (r *Registry) update(change func()) {

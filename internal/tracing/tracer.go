@@ -16,7 +16,7 @@ import (
 	"github.com/perigee-ground/perigee/internal/bus"
 )
 
-// All, as the rate, records every packet, playback included.
+// All is the rate that records every packet, playback included.
 const All = -1
 
 // Tracer records the steps of one service. A nil Tracer records nothing, but

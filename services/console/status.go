@@ -30,7 +30,7 @@ func (c *console) status(ctx context.Context, _ struct{}) (api.Status, error) {
 		status.Lag = append(status.Lag, api.Lag{Group: lag.Group, Topic: string(lag.Topic), Records: lag.Records})
 	}
 	asking.Wait()
-	status.Services = append(c.config.Local().Services, remote...)
+	status.Services = slices.Concat(c.config.Local().Services, remote)
 	if err != nil {
 		status.Services = append(status.Services, api.ServiceHealth{Name: "kafka", Problem: err.Error()})
 	}
