@@ -4,9 +4,11 @@ import (
 	"cmp"
 	"context"
 	"os"
+	"os/user"
 
 	"github.com/spf13/cobra"
 
+	"github.com/perigee-ground/perigee/internal/api"
 	"github.com/perigee-ground/perigee/internal/client"
 )
 
@@ -43,4 +45,15 @@ func (f *clientFlags) connect(ctx context.Context) (*client.Client, string, erro
 	}
 	spacecraft, err := c.OnlySpacecraft(ctx)
 	return c, spacecraft, err
+}
+
+// addAuthorFlags is for commands that change something.
+func addAuthorFlags(cmd *cobra.Command) *api.Authorship {
+	by := &api.Authorship{}
+	if me, err := user.Current(); err == nil {
+		by.Author = me.Username
+	}
+	cmd.Flags().StringVar(&by.Author, "author", by.Author, "the `name` that the log gives for this change")
+	cmd.Flags().StringVar(&by.Reason, "reason", "", "why, in a few `words`, for the log")
+	return by
 }

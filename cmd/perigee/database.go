@@ -10,7 +10,6 @@ import (
 	"github.com/perigee-ground/perigee/internal/database"
 	"github.com/perigee-ground/perigee/pkg/decode"
 	"github.com/perigee-ground/perigee/pkg/mdb"
-	"github.com/perigee-ground/perigee/pkg/xtce"
 )
 
 // shownWarnings is how many of a database's warnings a command other than "db check" prints.
@@ -18,7 +17,7 @@ const shownWarnings = 5
 
 // loadDatabase compiles the files given with --db, and prints their first warnings.
 func loadDatabase(cmd *cobra.Command, paths []string, options decode.Options, strict bool) (*database.Compiled, error) {
-	files, err := xtce.ReadFiles(paths...)
+	files, err := database.ReadFiles(paths...)
 	if err != nil {
 		return nil, err
 	}
@@ -50,7 +49,7 @@ func loadDatabase(cmd *cobra.Command, paths []string, options decode.Options, st
 // database that does not build, if its root or time key is the cause.
 func placeInMission(mission *config.Mission, failure error) error {
 	for _, spacecraft := range mission.Spacecraft {
-		files, err := xtce.ReadFiles(spacecraft.Database...)
+		files, err := database.ReadFiles(spacecraft.Database...)
 		if err != nil {
 			break
 		}

@@ -8,6 +8,6 @@ func newDBCommand() *cobra.Command {
 		Short:   "Work with XTCE mission databases",
 		Example: "  perigee db check sat.xml",
 	}
-	cmd.AddCommand(newDBCheckCommand())
+	cmd.AddCommand(newDBCheckCommand(), newDBExportCommand())
 	return cmd
 }

@@ -85,7 +85,7 @@ func checkDatabase(stdin io.Reader, paths []string, options decode.Options) chec
 
 func readDatabaseFile(stdin io.Reader, path string) ([]xtce.File, error) {
 	if path != "-" {
-		return xtce.ReadFiles(path)
+		return database.ReadFiles(path)
 	}
 	file, err := xtce.ReadFile("standard input", stdin)
 	return []xtce.File{file}, err

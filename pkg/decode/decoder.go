@@ -59,8 +59,11 @@ const (
 type Decoder struct {
 	plan  *Plan
 	cells []condition.Cell
+	sampleState
+	algorithmState
 
 	// The packet in hand. Places are in bits.
+	from       Origin
 	out        *record.Values
 	data       []byte
 	size       int
@@ -84,12 +87,30 @@ type step interface{ decode(d *Decoder) bool }
 
 // NewDecoder returns a decoder that has seen no packet.
 func (p *Plan) NewDecoder() *Decoder {
-	return &Decoder{plan: p, cells: p.initialCells()}
+	d := &Decoder{plan: p, cells: p.initialCells()}
+	d.resetSamples()
+	d.resetAlgorithms()
+	return d
+}
+
+// Origin says where a packet came from.
+type Origin struct {
+	// Stream names the XTCE stream that the bytes are a frame of. It is empty for a packet.
+	Stream string
+	// Framed says that the packet came in a transfer frame, with this SCID and VC.
+	Framed   bool
+	SCID, VC int
 }
 
 // Decode replaces the content of out with the values of a packet. The values
 // do not refer to the packet's bytes. It stops allocating once out has grown to fit.
 func (d *Decoder) Decode(packet []byte, received tai.Time, out *record.Values) Outcome {
+	return d.DecodeFrom(Origin{}, packet, received, out)
+}
+
+// DecodeFrom is Decode for a packet whose origin is known.
+func (d *Decoder) DecodeFrom(origin Origin, packet []byte, received tai.Time, out *record.Values) Outcome {
+	d.from = origin
 	out.Reset()
 	out.Time = received
 	if field := d.plan.timeField; field != nil {
@@ -104,7 +125,10 @@ func (d *Decoder) Decode(packet []byte, received tai.Time, out *record.Values) O
 	d.start, d.end, d.position, d.reach = 0, d.size, 0, 0
 	d.result, d.identified, d.deepest, d.turns = Complete, false, 0, baseTurns+d.size
 
+	d.beginPacket()
 	d.plan.root.decode(d, true)
+	d.finishSamples()
+	d.runAlgorithms()
 
 	switch {
 	case d.result != Complete:

@@ -15,6 +15,8 @@ type Plan struct {
 	root      *container // nil if the database has no telemetry container
 	bindings  []condition.Binding
 	timeField *timecode.Field
+	samplePlan
+	algorithmPlan
 }
 
 // Dictionary describes the fields of every parameter that is not disabled. The
@@ -42,6 +44,9 @@ func Compile(db *mdb.Database, options Options) (*Plan, error) {
 	}
 	c.reportUnreached(root)
 	c.reportUnsupported()
+	c.reportStreams()
+	c.compileSamples()
+	c.compileAlgorithms()
 	c.link()
 	return c.plan, nil
 }

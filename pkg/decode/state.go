@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/perigee-ground/perigee/pkg/ccsds/tai"
 	"github.com/perigee-ground/perigee/pkg/internal/condition"
 	"github.com/perigee-ground/perigee/pkg/record"
 )
@@ -18,36 +17,6 @@ type watch struct {
 }
 
 func (w *watch) isRawWord() bool { return !w.converted && !w.bytes && len(w.indexes) == 0 }
-
-// A finisher is the work on a sample, after its raw value, that has to be done
-// in packet order.
-type finisher struct {
-	field   int // its place in a run
-	convert conversion
-	watches []watch
-	dates   bool
-}
-
-func (c *compiler) finisher(id uint32, field int) finisher {
-	return finisher{field: field, convert: c.byField[id].convert, watches: c.watches[id], dates: c.datesPacket(id)}
-}
-
-// finish completes the sample at a place in the output. The raw value is kept
-// first, since a context may test the very value that it calibrates.
-func (d *Decoder) finish(f *finisher, at int) {
-	out := d.out
-	raw, status := out.Raw[at], out.Status[at]
-	d.remember(f.watches, false, raw, status)
-	var eng uint64
-	if f.convert != nil && status&record.NoValue == 0 {
-		eng, status = f.convert(d, raw)
-	}
-	out.Eng[at], out.Status[at] = eng, status
-	d.remember(f.watches, true, eng, status)
-	if f.dates && status == 0 && !out.TimeFromPacket {
-		out.Time, out.TimeFromPacket = tai.Time(eng), true
-	}
-}
 
 func (d *Decoder) remember(watches []watch, converted bool, word uint64, status record.Status) {
 	for i := range watches {
@@ -78,8 +47,10 @@ const checkpointFormat = 1
 
 // checkpoint is described in docs/decoding.md.
 type checkpoint struct {
-	Format int          `json:"format"`
-	Values []savedValue `json:"values"`
+	Format     int             `json:"format"`
+	Values     []savedValue    `json:"values"`
+	Samples    savedSamples    `json:"samples,omitzero"`
+	Algorithms savedAlgorithms `json:"algorithms,omitzero"`
 }
 
 type savedValue struct {
@@ -104,7 +75,7 @@ func (p *Plan) cellName(cell int) cellName {
 
 // MarshalBinary saves the last values that later packets may depend on.
 func (d *Decoder) MarshalBinary() ([]byte, error) {
-	saved := checkpoint{Format: checkpointFormat}
+	saved := checkpoint{Format: checkpointFormat, Samples: d.saveSamples(), Algorithms: d.saveAlgorithms()}
 	for i, cell := range d.cells {
 		initial := d.plan.bindings[i].Initial
 		if cell.Known != initial.Known || cell.Known && (cell.Word != initial.Word || !slices.Equal(cell.Bytes, initial.Bytes)) {
@@ -135,5 +106,7 @@ func (d *Decoder) UnmarshalBinary(data []byte) error {
 			d.cells[i] = cell
 		}
 	}
+	d.restoreSamples(saved.Samples)
+	d.restoreAlgorithms(saved.Algorithms)
 	return nil
 }

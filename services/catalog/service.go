@@ -9,10 +9,10 @@ import (
 	"sync/atomic"
 
 	"github.com/perigee-ground/perigee/internal/config"
+	"github.com/perigee-ground/perigee/internal/database"
 	"github.com/perigee-ground/perigee/internal/registry"
 	"github.com/perigee-ground/perigee/internal/service"
 	"github.com/perigee-ground/perigee/pkg/record/pb"
-	"github.com/perigee-ground/perigee/pkg/xtce"
 )
 
 // missionAuthor is the author of the activations that the mission file asks for.
@@ -39,7 +39,7 @@ type configured struct {
 func New(cfg Config, env service.Env) (service.Service, error) {
 	c := &catalog{env: env}
 	for _, spacecraft := range cfg.Mission.Spacecraft {
-		files, err := xtce.ReadFiles(spacecraft.Database...)
+		files, err := database.ReadFiles(spacecraft.Database...)
 		if err != nil {
 			return nil, fmt.Errorf("the database of %s: %w", spacecraft.Name, err)
 		}
