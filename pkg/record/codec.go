@@ -31,6 +31,7 @@ const (
 	fieldFlagged
 	fieldStatuses
 	fieldTimeOffsets
+	fieldExpires
 	fieldCount
 )
 

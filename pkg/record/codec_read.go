@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"time"
 
 	"google.golang.org/protobuf/encoding/protowire"
 
@@ -40,6 +41,7 @@ func (c *Codec) Read(data []byte, dict *Dictionary, v *Values) error {
 	}
 	v.Time, v.TimeFromPacket = tai.Time(m.numbers[fieldTime]), m.numbers[fieldTimeFromPacket] != 0
 	v.Container, v.PacketHash = s.container, m.numbers[fieldPacketHash]
+	v.Expires = time.Duration(m.numbers[fieldExpires])
 	n := len(v.IDs)
 	v.Raw, v.Eng, v.Status = slices.Grow(v.Raw, n)[:n], slices.Grow(v.Eng, n)[:n], slices.Grow(v.Status, n)[:n]
 	if !m.readNumbers(s, v) || !m.readBlobs(s, v) || !m.readDetails(s, v) {
@@ -77,7 +79,7 @@ func (m *message) split(data []byte) error {
 
 func wireTypeOf(field protowire.Number) protowire.Type {
 	switch field {
-	case fieldFormat, fieldTimeFromPacket:
+	case fieldFormat, fieldTimeFromPacket, fieldExpires:
 		return protowire.VarintType
 	case fieldTime, fieldPacketHash:
 		return protowire.Fixed64Type

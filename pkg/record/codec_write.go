@@ -24,7 +24,11 @@ func (c *Codec) Append(dst []byte, dict *Dictionary, v *Values) []byte {
 	dst = appendEnvelope(dst, v)
 	dst = appendPacked(dst, fieldIDs, s.encodedIDs)
 	dst = c.appendColumns(dst, s, v)
-	return c.appendDetails(dst, v)
+	dst = c.appendDetails(dst, v)
+	if v.Expires != 0 {
+		dst = protowire.AppendVarint(protowire.AppendTag(dst, fieldExpires, protowire.VarintType), uint64(v.Expires))
+	}
+	return dst
 }
 
 func appendEnvelope(dst []byte, v *Values) []byte {

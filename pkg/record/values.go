@@ -4,6 +4,7 @@ import (
 	"iter"
 	"math"
 	"strings"
+	"time"
 
 	"github.com/perigee-ground/perigee/pkg/ccsds/tai"
 )
@@ -51,6 +52,8 @@ type Values struct {
 	Container string
 	// PacketHash is the XXH64 of the packet's bytes, where the producer sets it.
 	PacketHash uint64
+	// Expires is how long after Time the values go stale. Zero is never.
+	Expires time.Duration
 
 	// IDs, Raw, Eng and Status have one element for each sample. Eng is
 	// meaningful only where the sample's field is Converted.
@@ -68,7 +71,7 @@ type Values struct {
 
 // Reset empties v and keeps its memory.
 func (v *Values) Reset() {
-	v.Time, v.TimeFromPacket, v.Container, v.PacketHash = 0, false, "", 0
+	v.Time, v.TimeFromPacket, v.Container, v.PacketHash, v.Expires = 0, false, "", 0, 0
 	v.IDs, v.Raw, v.Eng, v.Status = v.IDs[:0], v.Raw[:0], v.Eng[:0], v.Status[:0]
 	v.TimeOffsets, v.Indexes, v.Blobs = v.TimeOffsets[:0], v.Indexes[:0], v.Blobs[:0]
 }
