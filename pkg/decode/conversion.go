@@ -50,7 +50,7 @@ func (d *Decoder) float(kind record.Kind, raw uint64) (float64, bool) {
 func (d *Decoder) trimmed(word uint64) []byte { return bytes.Trim(d.out.Blob(word), " \t\r\n\x00") }
 
 func (c *compiler) curve(s *scalar) calibrate.Curve {
-	s.readsCells = s.readsCells || len(s.from.Encoding.ContextCalibrators) > 0
+	s.readsCells = s.readsCells || calibrate.ReadsCells(s.from.Encoding)
 	return calibrate.Compile(s.from.Encoding, c.conditions, func(at mdb.Source, cause error) {
 		c.warnf(at, unsupported, "%v; where it applies, %s gives a raw value only", cause, s.from.Name)
 	})

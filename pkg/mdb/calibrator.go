@@ -44,4 +44,6 @@ type MathStep struct {
 	Parameter *ParameterInstanceRef
 	This      bool
 	Value     float64
+	// Degrees marks a trigonometric operator of XTCE 1.1. Later versions use radians.
+	Degrees bool
 }

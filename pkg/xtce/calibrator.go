@@ -73,6 +73,8 @@ func readSpline(e element) *mdb.Spline {
 var mathOperators = strings.Fields(`+ - * / % ^ y^x ln log e^x 1/x x! tan cos sin atan atan2 acos asin tanh cosh sinh
 	atanh acosh asinh swap drop dup over << >> & | && || ! abs div int > >= < <= == != min max xor ~`)
 
+var angleOperators = strings.Fields("sin cos tan asin acos atan")
+
 func readMath(e element) (steps []mdb.MathStep) {
 	// XTCE 1.0 has its own names for operands, and one operator between two of them.
 	infix := e.child("Value", "ParameterInstanceRef").Exists()
@@ -83,7 +85,12 @@ func readMath(e element) (steps []mdb.MathStep) {
 			if infix {
 				operator = operatorOfVersion10(operator)
 			}
-			steps = append(steps, mdb.MathStep{Operator: choose(step, "the text", operator, "", mathOperators)})
+			operator = choose(step, "the text", operator, "", mathOperators)
+			degrees := e.doc.namespace == namespace11 && slices.Contains(angleOperators, operator)
+			if degrees {
+				step.warnf("degrees", "%s works in degrees, as XTCE 1.1 says; later versions and some tools use radians", operator)
+			}
+			steps = append(steps, mdb.MathStep{Operator: operator, Degrees: degrees})
 		case "ValueOperand", "Value":
 			steps = append(steps, mdb.MathStep{Value: step.toFloat("the value", step.TakeText())})
 		case "ThisParameterOperand":

@@ -2,8 +2,6 @@
 package calibrate
 
 import (
-	"errors"
-
 	"github.com/perigee-ground/perigee/pkg/internal/condition"
 	"github.com/perigee-ground/perigee/pkg/mdb"
 )
@@ -21,9 +19,21 @@ func Has(encoding *mdb.DataEncoding) bool {
 	return encoding != nil && (encoding.DefaultCalibrator != nil || len(encoding.ContextCalibrators) > 0)
 }
 
+// ReadsCells reports whether an encoding's calibrators depend on other values.
+func ReadsCells(encoding *mdb.DataEncoding) bool {
+	if from := encoding.DefaultCalibrator; from != nil {
+		for _, step := range from.MathOperation {
+			if step.Parameter != nil {
+				return true
+			}
+		}
+	}
+	return len(encoding.ContextCalibrators) > 0
+}
+
 // Compile returns all the calibrators of an encoding as one Curve.
 func Compile(encoding *mdb.DataEncoding, conditions *condition.Compiler, report Report) Curve {
-	choice := &contexts{otherwise: curve(encoding.DefaultCalibrator, report)}
+	choice := &contexts{otherwise: curve(encoding.DefaultCalibrator, conditions, report)}
 	for _, from := range encoding.ContextCalibrators {
 		when, err := conditions.Condition(from.ContextMatch)
 		if err != nil {
@@ -32,7 +42,7 @@ func Compile(encoding *mdb.DataEncoding, conditions *condition.Compiler, report 
 			choice.otherwise = undefined{}
 			break
 		}
-		choice.cases = append(choice.cases, context{when, curve(from.Calibrator, report)})
+		choice.cases = append(choice.cases, context{when, curve(from.Calibrator, conditions, report)})
 	}
 	if len(choice.cases) == 0 {
 		return choice.otherwise
@@ -40,7 +50,7 @@ func Compile(encoding *mdb.DataEncoding, conditions *condition.Compiler, report 
 	return choice
 }
 
-func curve(from *mdb.Calibrator, report Report) Curve {
+func curve(from *mdb.Calibrator, conditions *condition.Compiler, report Report) Curve {
 	var result Curve
 	var err error
 	switch {
@@ -49,7 +59,7 @@ func curve(from *mdb.Calibrator, report Report) Curve {
 	case from.Spline != nil:
 		result, err = newSpline(from.Spline)
 	case from.MathOperation != nil:
-		err = errors.New("a MathOperationCalibrator is not supported")
+		result, err = NewMath(from.MathOperation, conditions)
 	default:
 		result, err = newPolynomial(from.Polynomial)
 	}
