@@ -3,9 +3,6 @@ package decode
 import "github.com/perigee-ground/perigee/pkg/mdb"
 
 func (c *compiler) reportStreams() {
-	for _, stream := range c.db.Streams {
-		c.warnf(stream.Source, unsupported, "streams are not supported; %s does not find frames", stream.Name)
-	}
 	for _, message := range c.db.Messages {
 		c.warnf(message.Source, unsupported, "messages are not supported; %s does not identify packets", message.Name)
 	}

@@ -118,15 +118,20 @@ func (d *Decoder) DecodeFrom(origin Origin, packet []byte, received tai.Time, ou
 			out.Time, out.TimeFromPacket = at, true
 		}
 	}
-	if d.plan.root == nil {
+	root := d.plan.root
+	if origin.Stream != "" {
+		root = d.plan.streamRoots[origin.Stream]
+	}
+	if root == nil {
 		return Outcome{Result: Unidentified}
 	}
 	d.out, d.data, d.size = out, packet, 8*len(packet)
 	d.start, d.end, d.position, d.reach = 0, d.size, 0, 0
 	d.result, d.identified, d.deepest, d.turns = Complete, false, 0, baseTurns+d.size
 
+	d.plan.packetCells.Begin(d.cells)
 	d.beginPacket()
-	d.plan.root.decode(d, true)
+	root.decode(d, true)
 	d.finishSamples()
 	d.runAlgorithms()
 

@@ -10,11 +10,13 @@ import (
 
 // Plan is a compiled database. It never changes, so goroutines can share it.
 type Plan struct {
-	dict      *record.Dictionary
-	problems  mdb.Problems
-	root      *container // nil if the database has no telemetry container
-	bindings  []condition.Binding
-	timeField *timecode.Field
+	dict        *record.Dictionary
+	problems    mdb.Problems
+	root        *container // nil if the database has no telemetry container
+	streamRoots map[string]*container
+	bindings    []condition.Binding
+	packetCells condition.PacketCells
+	timeField   *timecode.Field
 	samplePlan
 	algorithmPlan
 }
@@ -42,6 +44,7 @@ func Compile(db *mdb.Database, options Options) (*Plan, error) {
 	if root != nil {
 		c.plan.root = c.withBases(root, true)
 	}
+	c.compileStreams()
 	c.reportUnreached(root)
 	c.reportUnsupported()
 	c.reportStreams()
@@ -103,10 +106,14 @@ func newCompiler(db *mdb.Database, options Options) *compiler {
 }
 
 func (c *compiler) link() {
-	c.plan.bindings = c.conditions.Bindings
+	c.plan.bindings, c.plan.packetCells = c.conditions.Bindings, c.conditions.PacketCells()
 	for cell, binding := range c.plan.bindings {
+		if binding.Instance != 0 {
+			continue
+		}
 		c.watches[binding.Field] = append(c.watches[binding.Field], watch{
 			cell: cell, indexes: binding.Indexes, converted: binding.Converted, bytes: condition.HasBytes(binding.Kind),
+			history: binding.HasHistory(),
 		})
 	}
 	for _, step := range c.unlinked {

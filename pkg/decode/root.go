@@ -55,6 +55,8 @@ func (c *compiler) findRoot() (*mdb.SequenceContainer, error) {
 		return nil, nil
 	case name == "" && len(candidates) == 1:
 		return candidates[0], nil
+	case name == "" && slices.ContainsFunc(c.db.Streams, func(s *mdb.Stream) bool { return s.Container != nil || s.Service != nil }):
+		return nil, nil // each stream names its own
 	}
 	err := &RootError{Name: name}
 	for _, from := range candidates {

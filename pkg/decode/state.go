@@ -14,9 +14,12 @@ type watch struct {
 	cell             int
 	indexes          []uint32
 	converted, bytes bool
+	history          bool
 }
 
-func (w *watch) isRawWord() bool { return !w.converted && !w.bytes && len(w.indexes) == 0 }
+func (w *watch) isRawWord() bool {
+	return !w.converted && !w.bytes && !w.history && len(w.indexes) == 0
+}
 
 func (d *Decoder) remember(watches []watch, converted bool, word uint64, status record.Status) {
 	for i := range watches {
@@ -24,13 +27,11 @@ func (d *Decoder) remember(watches []watch, converted bool, word uint64, status 
 		if w.converted != converted || !slices.Equal(w.indexes, d.indexes) {
 			continue
 		}
-		cell := &d.cells[w.cell]
-		cell.Known = status&record.NoValue == 0
+		sample := condition.Cell{Word: word, Known: status&record.NoValue == 0}
 		if w.bytes {
-			cell.Bytes = append(cell.Bytes[:0], d.out.Blob(word)...)
-		} else {
-			cell.Word = word
+			sample.Word, sample.Bytes = 0, d.out.Blob(word)
 		}
+		d.plan.bindings[w.cell].Store(d.cells, w.cell, sample)
 	}
 }
 
@@ -65,12 +66,13 @@ type cellName struct {
 	Name      string `json:"name"`
 	Kind      string `json:"kind"`
 	Converted bool   `json:"converted,omitempty"`
+	Instance  int    `json:"instance,omitempty"`
 }
 
 func (p *Plan) cellName(cell int) cellName {
 	binding := &p.bindings[cell]
 	sample := record.Sample{Field: &p.dict.Fields[binding.Field], Indexes: binding.Indexes}
-	return cellName{string(sample.AppendName(nil)), binding.Kind.String(), binding.Converted}
+	return cellName{string(sample.AppendName(nil)), binding.Kind.String(), binding.Converted, binding.Instance}
 }
 
 // MarshalBinary saves the last values that later packets may depend on.

@@ -16,6 +16,7 @@ import (
 type Cell struct {
 	Word  uint64
 	Known bool
+	seen  int32 // samples in the packet in hand, where a positive instance needs that
 	Bytes []byte
 }
 
@@ -29,6 +30,11 @@ type Binding struct {
 	Kind record.Kind
 	// Initial is the cell before any packet.
 	Initial Cell
+	// Instance is 0 for the latest sample. The owner stores only those, and
+	// Store fills the others: -1 is the sample before, and 1 the second in a packet.
+	Instance int
+
+	history *history
 }
 
 // Operand is a cell, and how a reference reads it.
@@ -66,9 +72,6 @@ func (c *Compiler) Operand(ref *mdb.ParameterInstanceRef) (Operand, error) {
 		return Operand{}, err
 	}
 	field := &c.dict.Fields[id]
-	if ref.Instance != 0 {
-		return Operand{}, fmt.Errorf("instance %d of %s is not supported, only the latest", ref.Instance, field.Name)
-	}
 	operand := Operand{Kind: field.Raw, field: id}
 	binding := Binding{Field: id, Indexes: indexes, Kind: field.Raw}
 	if ref.UseCalibratedValue {
@@ -92,7 +95,10 @@ func (c *Compiler) Operand(ref *mdb.ParameterInstanceRef) (Operand, error) {
 		c.cells[key], c.Bindings = cell, append(c.Bindings, binding)
 	}
 	operand.Cell = cell
-	return operand, nil
+	if ref.Instance != 0 {
+		operand.Cell, err = c.instance(cell, ref.Instance)
+	}
+	return operand, err
 }
 
 // initial returns a field's engineering value before any packet. The initial
