@@ -34,6 +34,9 @@ type Alarm struct {
 
 	Conditions  []AlarmCondition
 	CustomAlarm *CustomAlarm
+	// ChangeConditions (XTCE 1.0) are conditions in which the checked parameter
+	// stands for its change per second.
+	ChangeConditions []AlarmCondition
 
 	// Numeric and time types.
 	StaticRanges *AlarmRanges
@@ -52,6 +55,8 @@ type AlarmRanges struct {
 	Source    Source
 	Ranges    []AlarmRange
 	TimeUnits TimeUnit // time types only
+	// AppliesToRaw is XTCE 1.0's appliesToCalibratedValues="false".
+	AppliesToRaw bool
 }
 
 // AlarmRange raises Level for a value outside the Range or, if Inside is set,

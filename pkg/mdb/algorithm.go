@@ -5,6 +5,7 @@ package mdb
 type Algorithm struct {
 	Definition
 	MathOperation []MathStep // its result goes to the only output
+	OperationName string     // a description
 
 	Language, Text string
 	External       []ExternalAlgorithm
@@ -37,5 +38,6 @@ type TriggerSet struct {
 	TriggerRate       int
 	OnParameterUpdate []*ParameterInstanceRef
 	OnContainerUpdate []*SequenceContainer
-	OnPeriodicRate    []float64 // fireRateInSeconds
+	OnPeriodicRate    []float64 // fireRateInSeconds, or XTCE 1.0's TriggerFrequency
+	TriggerNames      []string  // XTCE 1.0; a description
 }

@@ -16,11 +16,11 @@ type ContextCalibrator struct {
 	Calibrator   *Calibrator
 }
 
-// Term is Coefficient times the raw value to the power of Exponent, which is
-// not negative.
+// Term is Coefficient times the raw value to the power of Exponent. Before XTCE
+// 1.2 that may be negative or a fraction.
 type Term struct {
 	Coefficient float64
-	Exponent    int
+	Exponent    float64
 }
 
 // Spline interpolates between points.

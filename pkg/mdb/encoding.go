@@ -73,7 +73,7 @@ type DataEncoding struct {
 	ByteSignificance   []int
 	ErrorDetectCorrect []*ErrorDetectCorrect
 
-	// Integers and floats.
+	// Integers and floats. XTCE 1.0 also gives calibrators to a number written as a string.
 	SizeInBits         int
 	DefaultCalibrator  *Calibrator
 	ContextCalibrators []ContextCalibrator // the first that matches wins

@@ -9,6 +9,9 @@ import (
 type Source struct {
 	File string `json:"file"`
 	Line int    `json:"line"` // from 1; 0 if the file as a whole is meant
+	// Element counts the XML elements of the file up to this one, from 1, since
+	// a line may hold many. It is 0 if no element is meant.
+	Element int32 `json:"-"`
 }
 
 // String returns file:line.
@@ -37,6 +40,8 @@ type Problem struct {
 	// that have one cause, so that a report can group them.
 	Kind    string `json:"kind,omitempty"`
 	Message string `json:"message"`
+	// Path leads from the root of the file to the element; see xtce.Locate.
+	Path string `json:"path,omitempty"`
 }
 
 // String returns "file:line: severity: message".

@@ -14,7 +14,7 @@ func readAlarms(e element, t *mdb.DataType, inherited *scope) *scope {
 	if !defaultAlarm.Exists() && !contexts.Exists() && inherited == nil {
 		return nil
 	}
-	s := e.within(e.Line(), "the alarms of parameter type", new(bool))
+	s := e.within(e.source(), "the alarms of parameter type", new(bool))
 	s.onDisable = func() { t.DefaultAlarm, t.ContextAlarms = nil, nil }
 	if inherited != nil && (t.DefaultAlarm != nil && !defaultAlarm.Exists() || t.ContextAlarms != nil && !contexts.Exists()) {
 		s.leanOn(inherited)
@@ -48,12 +48,10 @@ func readAlarm(e element, t *mdb.DataType) *mdb.Alarm {
 	}
 	a.MinConformance = max(1, e.integer("minConformance", a.MinConformance, 0))
 
-	conditions := e.child("AlarmConditions")
-	if !conditions.Exists() {
-		conditions = e.child("ConditionalAlarm").child("StaticAlarmConditions") // XTCE 1.0
-	}
-	for condition := range conditions.each("WatchAlarm", "WarningAlarm", "DistressAlarm", "CriticalAlarm", "CritialAlarm", "SevereAlarm") {
-		a.Conditions = append(a.Conditions, mdb.AlarmCondition{Level: levelOf(condition), Match: readCriteria(condition)})
+	a.Conditions = readAlarmConditions(e.child("AlarmConditions"))
+	if conditional := e.child("ConditionalAlarm"); conditional.Exists() { // XTCE 1.0
+		a.Conditions = append(a.Conditions, readAlarmConditions(conditional.child("StaticAlarmConditions"))...)
+		a.ChangeConditions = readAlarmConditions(conditional.child("ChangePerSecondAlarmConditions"))
 	}
 	if custom := e.child("CustomAlarm"); custom.Exists() {
 		a.CustomAlarm = &mdb.CustomAlarm{}
@@ -77,6 +75,13 @@ func readAlarm(e element, t *mdb.DataType) *mdb.Alarm {
 		}
 	}
 	return a
+}
+
+func readAlarmConditions(e element) (conditions []mdb.AlarmCondition) {
+	for condition := range e.each("WatchAlarm", "WarningAlarm", "DistressAlarm", "CriticalAlarm", "CritialAlarm", "SevereAlarm") {
+		conditions = append(conditions, mdb.AlarmCondition{Level: levelOf(condition), Match: readCriteria(condition)})
+	}
+	return conditions
 }
 
 func (e element) level(attr string) mdb.AlarmLevel {
@@ -132,9 +137,7 @@ func readAlarmRanges(e element, isTime bool) mdb.AlarmRanges {
 	if isTime {
 		ranges.TimeUnits = e.timeUnit("timeUnits", mdb.Seconds)
 	}
-	if !e.boolean("appliesToCalibratedValues", true) { // XTCE 1.0
-		e.faultf("unsupported", "limits on raw values are not applied; state them as calibrated values")
-	}
+	ranges.AppliesToRaw = !e.boolean("appliesToCalibratedValues", true)
 	inside := e.inside()
 	for r := range e.each("WatchRange", "WarningRange", "DistressRange", "CriticalRange", "SevereRange") {
 		ranges.Ranges = append(ranges.Ranges, mdb.AlarmRange{Range: readRange(r), Level: levelOf(r), Inside: inside})

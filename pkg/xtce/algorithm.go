@@ -20,7 +20,7 @@ func readInlineAlgorithm(e element) *mdb.Algorithm {
 func readAlgorithm(e element, a *mdb.Algorithm) {
 	if e.Name() == "MathAlgorithm" {
 		operation := e.needChild("MathOperation")
-		operation.attr("name") // it yields to the algorithm's
+		a.OperationName = operation.str("name", "")
 		readDescription(operation, &a.Description)
 		a.MathOperation = readMath(operation)
 		a.Outputs = []mdb.AlgorithmParameter{{Ref: operation.parameterRef("outputParameterRef")}}
@@ -60,6 +60,12 @@ func readTriggers(e element) *mdb.TriggerSet {
 	set := &mdb.TriggerSet{Name: e.str("name", ""), TriggerRate: e.integer("triggerRate", 1, 0)}
 	for trigger := range e.each("OnParameterUpdateTrigger", "ParameterRef") {
 		set.OnParameterUpdate = append(set.OnParameterUpdate, trigger.parameterRef("parameterRef"))
+		if name := trigger.str("triggerName", ""); name != "" {
+			set.TriggerNames = append(set.TriggerNames, name)
+		}
+	}
+	for period := range e.each("TriggerFrequency") {
+		set.OnPeriodicRate = append(set.OnPeriodicRate, period.toSeconds("the text", period.TakeText()))
 	}
 	for trigger := range e.each("OnContainerUpdateTrigger") {
 		set.OnContainerUpdate = append(set.OnContainerUpdate, trigger.containerRef())

@@ -2,13 +2,14 @@ package xtce
 
 import (
 	"cmp"
+	"math"
 	"slices"
 	"strings"
 
 	"github.com/perigee-ground/perigee/pkg/mdb"
 )
 
-const maxExponent = 128
+const maxExponent = 64
 
 func readCalibrators(e element, enc *mdb.DataEncoding) {
 	if calibrator := e.child("DefaultCalibrator"); calibrator.Exists() {
@@ -46,13 +47,25 @@ func readCalibrator(parent element) *mdb.Calibrator {
 func readTerms(e element) (terms []mdb.Term) {
 	for term := range e.each("Term") {
 		term.need("coefficient", "exponent")
-		t := mdb.Term{Coefficient: term.float("coefficient", 0)}
-		if text, ok := term.attr("exponent"); ok {
-			t.Exponent = int(term.toInteger("exponent", text, 0, maxExponent))
-		}
+		t := mdb.Term{Coefficient: term.float("coefficient", 0), Exponent: term.float("exponent", 0)}
+		checkExponent(term, t.Exponent)
 		terms = append(terms, t)
 	}
 	return terms
+}
+
+func checkExponent(term element, exponent float64) {
+	text, _ := term.attr("exponent")
+	_, _, plain := parseInteger(strings.TrimSpace(text))
+	switch whole := exponent == math.Trunc(exponent); {
+	case term.isDisabled():
+	case math.Abs(exponent) > maxExponent:
+		term.faultf("limit", "exponent %s of <Term> is not between -%d and %[2]d, which is the limit", text, maxExponent)
+	case whole && !plain:
+		term.warnf("spelling", "exponent %q of <Term> is not written as an integer, and is read as %g", text, exponent)
+	case (!whole || exponent < 0) && term.doc.namespace != namespace11:
+		term.warnf("version", "exponent %q of <Term> is a fraction or negative, which XTCE forbids from 1.2 on; it is honoured", text)
+	}
 }
 
 func readSpline(e element) *mdb.Spline {

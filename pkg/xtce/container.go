@@ -26,7 +26,7 @@ func readContainer(e element, c *mdb.SequenceContainer) {
 	}
 	for item := range e.child("EntryList").each() {
 		entry := &mdb.Entry{Source: item.source()}
-		item.scope = e.within(item.Line(), "this entry, and those placed after it, in container", &entry.Disabled)
+		item.scope = e.within(entry.Source, "this entry, and those placed after it, in container", &entry.Disabled)
 		e.parts = append(e.parts, item.scope)
 		if readEntry(item, entry) {
 			c.Entries = append(c.Entries, entry)
@@ -102,10 +102,7 @@ func readPlacement(e element, entry *mdb.Entry) {
 	if repeat := e.child("RepeatEntry"); repeat.Exists() {
 		entry.Repeat = &mdb.Repeat{Count: readIntegerValue(repeat.needChild("Count"), 0)}
 		offset := repeat.child("Offset")
-		entry.Repeat.Offset = readIntegerValue(offset, -maxCount)
-		if unit := offset.integer("offsetSizeInBits", 1, 1); unit != 1 {
-			offset.faultf("unsupported", "offsetSizeInBits %d is not applied; give the offset in bits", unit)
-		}
+		entry.Repeat.Offset = scaled(offset, readIntegerValue(offset, -maxCount), int64(offset.integer("offsetSizeInBits", 1, 1)))
 	}
 	entry.IncludeCondition = readOptionalCriteria(e.child("IncludeCondition"))
 	entry.TimeAssociation = readTimeAssociation(e.child("TimeAssociation"))

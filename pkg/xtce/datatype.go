@@ -46,6 +46,7 @@ func readType(e element, def *definition, t *mdb.DataType, depth int) {
 		if size := e.child("SizeRangeInCharacters"); size.Exists() {
 			t.SizeRangeInCharacters = new(readRange(size))
 		}
+		readTypeCalibrators(e, t)
 	}
 	def.alarms = readAlarms(e, t, inheritedAlarms)
 }
@@ -127,16 +128,22 @@ func readNumeric(e element, t *mdb.DataType) {
 	if format := e.child("ToString"); format.Exists() {
 		t.ToString = readToString(format.asDescription())
 	}
-	// XTCE 1.0 also allows calibrators on the type.
-	if calibrator := e.child("DefaultCalibrator", "ContextCalibratorList"); calibrator.Exists() {
-		enc := t.Encoding
-		if enc == nil || enc.SizeInBits == 0 || enc.DefaultCalibrator != nil || enc.ContextCalibrators != nil {
-			calibrator.faultf("unsupported", "a calibrator on a type needs a numeric encoding that has none of its own")
-			enc = &mdb.DataEncoding{}
-		}
-		t.Encoding = new(*enc)
-		readCalibrators(e, t.Encoding)
+	readTypeCalibrators(e, t)
+}
+
+// readTypeCalibrators moves the calibrators that XTCE 1.0 allows on a type to its encoding.
+func readTypeCalibrators(e element, t *mdb.DataType) {
+	calibrator := e.child("DefaultCalibrator", "ContextCalibratorList")
+	if !calibrator.Exists() {
+		return
 	}
+	enc := t.Encoding
+	if enc == nil || enc.Kind == mdb.BinaryEncoding || enc.DefaultCalibrator != nil || enc.ContextCalibrators != nil {
+		calibrator.faultf("value", "a calibrator on a type needs an encoding that gives a number and has no calibrator of its own")
+		enc = &mdb.DataEncoding{}
+	}
+	t.Encoding = new(*enc)
+	readCalibrators(e, t.Encoding)
 }
 
 func readRange(e element) mdb.Range {

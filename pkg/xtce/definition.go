@@ -63,7 +63,7 @@ func declare(e element, inCommandMetaData bool) {
 		QualifiedName: qualified, System: s.model, Source: e.source(), InCommandMetaData: inCommandMetaData,
 	}
 	def := &definition{
-		scope: scope{doc: e.doc, system: s, line: e.Line(), what: string(c), owner: head, disabled: &head.Disabled},
+		scope: scope{doc: e.doc, system: s, line: int32(e.Line()), element: e.Number(), what: string(c), owner: head, disabled: &head.Disabled},
 		node:  e.Element, model: model,
 	}
 	e.doc.definitions = append(e.doc.definitions, def)

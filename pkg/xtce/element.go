@@ -17,7 +17,9 @@ type element struct {
 	*scope
 }
 
-func (e element) source() mdb.Source { return mdb.Source{File: e.doc.name, Line: e.Line()} }
+func (e element) source() mdb.Source {
+	return mdb.Source{File: e.doc.name, Line: e.Line(), Element: e.Number()}
+}
 
 // warnf reports something irregular whose meaning is clear.
 func (e element) warnf(kind, format string, args ...any) {

@@ -1,6 +1,7 @@
 package xtce
 
 import (
+	"math"
 	"slices"
 	"strings"
 
@@ -26,6 +27,8 @@ func readEncoding(parent element, inherited *mdb.DataEncoding) *mdb.DataEncoding
 	}
 	if inherited != nil && inherited.Kind == enc.Kind {
 		enc = *inherited
+	} else {
+		applyDefaultEncoding(e, &enc)
 	}
 	readLayout(e, &enc)
 	switch enc.Kind {
@@ -39,6 +42,7 @@ func readEncoding(parent element, inherited *mdb.DataEncoding) *mdb.DataEncoding
 		enc.Format = oneOf(e, "encoding", enc.Format, mdb.UTF8, mdb.USASCII, mdb.ISO88591, mdb.Windows1252,
 			mdb.UTF16, mdb.UTF16LE, mdb.UTF16BE, mdb.UTF32, mdb.UTF32LE, mdb.UTF32BE)
 		readStringSize(e, &enc)
+		readCalibrators(e, &enc)
 	case mdb.BinaryEncoding:
 		readBinaryEncoding(e, &enc)
 		if enc.Size == nil && enc.FromBinaryTransform != nil {
@@ -203,15 +207,18 @@ func readCRCPolynomial(e element, check *mdb.ErrorDetectCorrect) {
 	}
 	terms = slices.DeleteFunc(terms, func(t mdb.Term) bool { return t.Coefficient == 0 })
 	for _, term := range terms {
-		check.Width = max(check.Width, term.Exponent)
+		if term.Coefficient != 1 || term.Exponent < 0 || term.Exponent != math.Trunc(term.Exponent) {
+			e.faultf("value", "a CRC's polynomial needs coefficients of 0 or 1, and whole exponents of 0 or more")
+		}
+		check.Width = max(check.Width, int(term.Exponent))
 	}
-	if e.isDisabled() {
+	if check.Width > maxExponent {
 		return
 	}
 	check.Polynomial = make([]byte, (check.Width+7)/8)
 	for _, term := range terms {
-		if term.Exponent < check.Width {
-			check.Polynomial[len(check.Polynomial)-1-term.Exponent/8] |= 1 << (term.Exponent % 8)
+		if bit := int(term.Exponent); bit >= 0 && bit < check.Width {
+			check.Polynomial[len(check.Polynomial)-1-bit/8] |= 1 << (bit % 8)
 		}
 	}
 }

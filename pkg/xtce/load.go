@@ -189,6 +189,7 @@ func (l *loader) resolve(docs []*document) {
 	}
 	for _, e := range slices.Backward(systems) {
 		readParameterRefs(e)
+		checkDefaults(e)
 		e.finish()
 	}
 	l.checkPaths()

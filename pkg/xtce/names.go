@@ -29,6 +29,8 @@ type system struct {
 	parent   *system
 	children map[string]*system
 	names    map[class]map[string]*definition
+
+	defaultEncoding, defaultTime element // XTCE 1.0; its own or else its parent's
 }
 
 // find follows a reference. One that starts with a name, and not with /, . or
@@ -142,6 +144,9 @@ func (e element) parameterRef(attr string) *mdb.ParameterInstanceRef {
 	name, ok := e.reference(attr)
 	if !ok {
 		return nil
+	}
+	if e.HasUnreadText() && strings.TrimSpace(e.TakeText()) != name { // XTCE 1.0 repeats the reference there
+		e.warnf("stray", "the text in <%s> is not its %s, and is left out", e.Name(), attr)
 	}
 	for end := len(name); end > 0; end = strings.LastIndexAny(name[:end], "./[") {
 		def := e.system.find(parameterClass, name[:end])

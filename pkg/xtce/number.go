@@ -3,6 +3,7 @@ package xtce
 import (
 	"encoding/hex"
 	"math"
+	"regexp"
 	"strconv"
 	"strings"
 )
@@ -120,3 +121,22 @@ func (e element) toBytes(name, text string) []byte {
 }
 
 func (e element) hexText() []byte { return e.toBytes("the text", e.TakeText()) }
+
+// duration matches an xs:duration whose length is fixed: one with no years or months.
+var duration = regexp.MustCompile(`^(-?)P(?:0+Y)?(?:0+M)?(?:(\d+)D)?(?:T(?:(\d+)H)?(?:(\d+)M)?(?:(\d+(?:\.\d*)?)S)?)?$`)
+
+func (e element) toSeconds(name, text string) (seconds float64) {
+	parts := duration.FindStringSubmatch(strings.TrimSpace(text))
+	if parts == nil || !strings.ContainsAny(text, "0123456789") {
+		e.faultf("value", "%s %q of <%s> is not a duration in days, hours, minutes and seconds, such as PT1M30S", name, text, e.Name())
+		return 0
+	}
+	for i, unit := range [...]float64{86400, 3600, 60, 1} {
+		count, _ := parseFloat(parts[2+i]) // an absent part is 0
+		seconds += count * unit
+	}
+	if parts[1] == "-" {
+		return -seconds
+	}
+	return seconds
+}

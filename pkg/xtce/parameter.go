@@ -1,6 +1,10 @@
 package xtce
 
-import "github.com/perigee-ground/perigee/pkg/mdb"
+import (
+	"strings"
+
+	"github.com/perigee-ground/perigee/pkg/mdb"
+)
 
 func readParameter(e element, p *mdb.Parameter) {
 	p.Type = modelOf[mdb.DataType](e.lookup(typeClass, "parameterTypeRef"))
@@ -13,6 +17,9 @@ func readParameter(e element, p *mdb.Parameter) {
 	p.SystemName = properties.child("SystemName").text()
 	p.ValidityCondition = readOptionalCriteria(properties.child("ValidityCondition"))
 	p.TimeAssociation = readTimeAssociation(properties.child("TimeAssociation"))
+	if p.TimeAssociation == nil {
+		applyDefaultTime(e, p)
+	}
 	for address := range properties.child("PhysicalAddressSet").each("PhysicalAddress") {
 		p.PhysicalAddresses = append(p.PhysicalAddresses, readAddress(address))
 	}
@@ -33,13 +40,20 @@ func readTimeAssociation(e element) *mdb.TimeAssociation {
 	if !e.Exists() {
 		return nil
 	}
-	return &mdb.TimeAssociation{
+	association := &mdb.TimeAssociation{
 		Source:          e.source(),
 		Ref:             e.instanceRef(),
 		InterpolateTime: e.boolean("interpolateTime", true),
-		Offset:          e.float("offset", 0),
 		Unit:            e.timeUnit("unit", mdb.Seconds),
 	}
+	// Before 1.2 the schema calls this relative time a date, which cannot be
+	// added to a time. A number or a duration can.
+	if text, _ := e.attr("offset"); strings.Contains(text, "P") {
+		association.Offset, association.Unit = e.toSeconds("offset", text), mdb.Seconds
+	} else {
+		association.Offset = e.float("offset", 0)
+	}
+	return association
 }
 
 func (e element) timeUnit(attr string, otherwise mdb.TimeUnit) mdb.TimeUnit {

@@ -65,7 +65,7 @@ var faultyTypes = map[string]string{
 	`sizeInBits 0 of`:                                                                integerType(`<IntegerDataEncoding sizeInBits="0"/>`),
 	`sizeInBits "1_6" of`:                                                            integerType(`<IntegerDataEncoding sizeInBits="1_6"/>`),
 	`the byte order [0 0] does not`:                                                  integerType(`<IntegerDataEncoding sizeInBits="16" byteOrder="0,0"/>`),
-	`exponent "0.5"`:                                                                 calibrated(`<PolynomialCalibrator><Term coefficient="1" exponent="0.5"/></PolynomialCalibrator>`),
+	`exponent 65 of`:                                                                 calibrated(`<PolynomialCalibrator><Term coefficient="1" exponent="65"/></PolynomialCalibrator>`),
 	`coefficient "1,5"`:                                                              calibrated(`<PolynomialCalibrator><Term coefficient="1,5" exponent="1"/></PolynomialCalibrator>`),
 	`<SplineCalibrator> needs`:                                                       calibrated(`<SplineCalibrator><SplinePoint raw="1" calibrated="1"/></SplineCalibrator>`),
 	`parameter "/yamcs/time" is built into Yamcs`:                                    calibrated(`<MathOperationCalibrator><ParameterInstanceRefOperand parameterRef="/yamcs/time"/></MathOperationCalibrator>`),

@@ -12,11 +12,11 @@ const maxNesting = 100
 // scope is what a fault disables: a definition, one entry of a container, or
 // the alarms of a type.
 type scope struct {
-	doc    *document
-	system *system // where names are looked up
-	line   int
-	what   string          // such as "parameter", or "an entry of container"
-	owner  *mdb.Definition // nil in a SpaceSystem, which cannot be disabled
+	doc           *document
+	system        *system // where names are looked up
+	line, element int32
+	what          string          // such as "parameter", or "an entry of container"
+	owner         *mdb.Definition // nil in a SpaceSystem, which cannot be disabled
 
 	disabled   *bool
 	onDisable  func()
@@ -28,11 +28,13 @@ type scope struct {
 
 func (s *scope) String() string { return s.what + " " + s.owner.QualifiedName }
 
-func (s *scope) source() mdb.Source { return mdb.Source{File: s.doc.name, Line: s.line} }
+func (s *scope) source() mdb.Source {
+	return mdb.Source{File: s.doc.name, Line: int(s.line), Element: s.element}
+}
 
 // within makes a scope for a part of s that can be disabled by itself.
-func (s *scope) within(line int, what string, disabled *bool) *scope {
-	return &scope{doc: s.doc, system: s.system, owner: s.owner, line: line, what: what, disabled: disabled}
+func (s *scope) within(at mdb.Source, what string, disabled *bool) *scope {
+	return &scope{doc: s.doc, system: s.system, owner: s.owner, line: int32(at.Line), element: at.Element, what: what, disabled: disabled}
 }
 
 // fault reports a cause, and disables s.

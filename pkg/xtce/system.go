@@ -55,7 +55,8 @@ func (l *loader) newSystem(e element, name string, parent *system) *system {
 	if parent.children == nil {
 		parent.children = map[string]*system{}
 	}
-	parent.children[name] = &system{model: model, parent: parent, names: map[class]map[string]*definition{}}
+	parent.children[name] = &system{model: model, parent: parent, names: map[class]map[string]*definition{},
+		defaultEncoding: parent.defaultEncoding, defaultTime: parent.defaultTime}
 	return parent.children[name]
 }
 
@@ -68,14 +69,7 @@ func readSystem(e element, s *mdb.SpaceSystem) {
 	if header := e.child("Header"); header.Exists() {
 		s.Header = readHeader(header)
 	}
-	// XTCE 1.0 lets these change every encoding in a SpaceSystem, so that no
-	// single definition can take the blame.
-	defaults := e.child("Defaults").child("DefaultDataEncoding")
-	var encoding mdb.DataEncoding
-	readOrders(defaults, &encoding)
-	if encoding.BitOrder != mdb.MostSignificantBitFirst || encoding.ByteOrder != mdb.MostSignificantByteFirst {
-		e.doc.report(mdb.Error, defaults.source(), "unsupported", "<DefaultDataEncoding> is not applied; state the bit and byte order in each encoding")
-	}
+	noteDefaults(e)
 }
 
 func readHeader(e element) *mdb.Header {

@@ -100,3 +100,27 @@ func lessOne(v mdb.IntegerValue) mdb.IntegerValue {
 	}
 	return v
 }
+
+// scaled turns a number of units into one of bits.
+func scaled(e element, v mdb.IntegerValue, unit int64) mdb.IntegerValue {
+	scale := func(n *int64) {
+		if *n *= unit; max(*n, -*n) > maxCount && unit != 1 {
+			e.faultf("limit", "<%s> is more than %d bits, which is the limit", e.Name(), maxCount)
+		}
+	}
+	switch {
+	case v.Dynamic != nil:
+		v.Dynamic.Slope *= float64(unit)
+		v.Dynamic.Intercept *= float64(unit)
+	case v.Lookup != nil:
+		for i := range v.Lookup.Lookups {
+			scale(&v.Lookup.Lookups[i].Value)
+		}
+		if v.Lookup.DefaultValue != nil {
+			scale(v.Lookup.DefaultValue)
+		}
+	default:
+		scale(&v.Fixed)
+	}
+	return v
+}

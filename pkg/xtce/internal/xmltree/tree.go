@@ -70,6 +70,14 @@ func (e Element) Line() int {
 	return int(e.node().line)
 }
 
+// Number returns the element's place in document order, from 1.
+func (e Element) Number() int32 {
+	if e.doc == nil {
+		return 0
+	}
+	return int32(e.index) + 1
+}
+
 // Children yields the child elements, and does not mark them.
 func (e Element) Children() iter.Seq[Element] {
 	return func(yield func(Element) bool) {
