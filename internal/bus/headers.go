@@ -58,6 +58,7 @@ func (w *headerWriter) share(h *Header) {
 		add("vc", strconv.AppendInt(text[:0], int64(h.VC), 10))
 	}
 	add("database", []byte(h.Database))
+	add("control", []byte(h.Control))
 	add("reason", []byte(h.Reason))
 	add("origin", []byte(h.Origin))
 }
@@ -115,6 +116,8 @@ func (d *headerReader) set(h *Header, key, value []byte) (known, ok bool) {
 	case "traceparent":
 		// W3C Trace Context, 3.2.2: a value that cannot be read is ignored.
 		return h.Trace.parse(value), true
+	case "control":
+		h.Control = string(value)
 	case "reason":
 		h.Reason = string(value)
 	case "origin":

@@ -68,6 +68,8 @@ type Header struct {
 	// Database is the database version that applies to the record.
 	Database string
 	Trace    TraceParent
+	// Control marks an operator's change, which package control reads and writes.
+	Control string
 	// Reason and Origin say why a record is on Rejects, and where it came from.
 	Reason, Origin string
 }

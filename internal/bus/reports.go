@@ -36,7 +36,7 @@ func (p *Producer) Reject(ctx context.Context, topic Topic, r *Record, reason st
 		out.Header = Header{}
 	}
 	reason = reason[:min(len(reason), maxReasonSize)]
-	if size := len(r.Value) + len(foreign) + len(out.Header.Link) + len(out.Header.Database); size > MaxRecordBytes+headerRoom {
+	if size := len(r.Value) + len(foreign) + len(out.Header.Link) + len(out.Header.Database) + len(out.Header.Control); size > MaxRecordBytes+headerRoom {
 		out.Value, out.Header, foreign = r.Value[:min(len(r.Value), MaxRecordBytes)], Header{ID: r.Header.ID}, nil
 		reason += fmt.Sprintf(" (cut from %d bytes)", size)
 	}

@@ -1,6 +1,7 @@
 package decom
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -9,6 +10,7 @@ import (
 	"github.com/cespare/xxhash/v2"
 
 	"github.com/perigee-ground/perigee/internal/bus"
+	"github.com/perigee-ground/perigee/internal/control"
 	"github.com/perigee-ground/perigee/internal/stage"
 	"github.com/perigee-ground/perigee/pkg/decode"
 	"github.com/perigee-ground/perigee/pkg/record"
@@ -27,6 +29,8 @@ type lane struct {
 	// contexts is the decoder's state until the first packet says which decoder to make.
 	contexts []byte
 
+	// stream is the last stream name in a key, kept so as not to allocate.
+	stream  string
 	decoded record.Values
 	codec   record.Codec
 	encoded []byte
@@ -42,7 +46,7 @@ func (d *decom) openLane(_ context.Context, at stage.Lane, state []byte) (stage.
 }
 
 func (l *lane) Process(ctx context.Context, r *bus.Record) error {
-	if len(r.Value) == 0 {
+	if len(r.Value) == 0 && !control.Is(r) {
 		return fmt.Errorf("%w: it holds no packet", stage.ErrBadRecord)
 	}
 	if l.decoder == nil || r.Header.Database != l.stamped {
@@ -54,10 +58,14 @@ func (l *lane) Process(ctx context.Context, r *bus.Record) error {
 	if r.Header.Trace.Sampled {
 		start = time.Now()
 	}
-	outcome := l.decoder.Decode(r.Value, r.Header.Received, &l.decoded)
-	l.decoded.PacketHash = xxhash.Sum64(r.Value)
+	if !control.Is(r) {
+		outcome := l.decoder.DecodeFrom(l.originOf(r), r.Value, r.Header.Received, &l.decoded)
+		l.decoded.PacketHash = xxhash.Sum64(r.Value)
+		l.tally.add(outcome, len(l.decoded.IDs), r)
+	} else if err := l.obey(r); err != nil {
+		return err
+	}
 	l.encoded = l.codec.Append(l.encoded[:0], l.dict, &l.decoded)
-	l.tally.add(outcome, len(l.decoded.IDs), r)
 
 	out := bus.Record{Key: r.Key, Value: l.encoded, Header: r.Header}
 	out.Header.Database = l.version
@@ -74,6 +82,19 @@ func (l *lane) Process(ctx context.Context, r *bus.Record) error {
 		return err
 	}
 	return fmt.Errorf("%w: its values do not fit in one record", stage.ErrBadRecord)
+}
+
+// originOf reads a key's second part as a stream's name unless it is an APID.
+func (l *lane) originOf(r *bus.Record) decode.Origin {
+	origin := decode.Origin{Framed: r.Header.Framed, SCID: r.Header.SCID, VC: r.Header.VC}
+	_, rest, _ := bytes.Cut(r.Key, []byte("/"))
+	if len(bytes.TrimLeft(rest, "0123456789")) > 0 {
+		if l.stream != string(rest) {
+			l.stream = string(rest)
+		}
+		origin.Stream = l.stream
+	}
+	return origin
 }
 
 // use changes to a database version, and carries the contexts over.
