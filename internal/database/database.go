@@ -1,5 +1,5 @@
 // Package database is the one way in which commands and services turn XTCE
-// files into something that decodes and checks packets.
+// files and workbooks into something that decodes and checks packets.
 package database
 
 import (
@@ -27,8 +27,9 @@ type Compiled struct {
 // Every error is among the Problems too. An ambiguous root (a *decode.RootError
 // with no Name) is only a warning there, since the files themselves are sound.
 func Build(files []xtce.File, options decode.Options) (*Compiled, error) {
-	model, problems := xtce.Load(files, xtce.Options{})
+	model, problems, conversion := load(files)
 	result := &Compiled{Model: model, Problems: problems}
+	defer func() { placeInWorkbook(conversion, model, result.Problems) }()
 	if err := problems.Err(); err != nil {
 		return result, err
 	}
