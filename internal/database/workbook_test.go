@@ -40,8 +40,8 @@ func TestWorkbookDecodes(t *testing.T) {
 		levels, _ := monitor.Check(&values)
 		var got []string
 		for i, sample := range values.Samples(compiled.Plan.Dictionary()) {
-			if name := strings.TrimPrefix(sample.Name(), "/WISE/"); !strings.Contains(name, "/") && name != "LIMIT_SET" {
-				got = append(got, strings.TrimSuffix(fmt.Sprintf("%s=%s:%v", name, sample.Value, levels[i]), ":normal"))
+			if name := strings.TrimPrefix(string(sample.AppendName(nil)), "/WISE/"); !strings.Contains(name, "/") && name != "LIMIT_SET" {
+				got = append(got, strings.TrimSuffix(fmt.Sprintf("%s=%s:%v", name, sample.AppendValue(nil), levels[i]), ":normal"))
 			}
 		}
 		if text := strings.Join(got, " "); text != c[1] || outcome.Result != decode.Complete || values.Time.String() != "2016-12-31T23:59:24Z" {

@@ -9,6 +9,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/perigee-ground/perigee/internal/bus"
+	"github.com/perigee-ground/perigee/internal/control"
 	"github.com/perigee-ground/perigee/internal/registry"
 	"github.com/perigee-ground/perigee/internal/store"
 	"github.com/perigee-ground/perigee/pkg/ccsds/packet"
@@ -72,6 +73,10 @@ func (p *partition) add(ctx context.Context, batch store.Batch, r *bus.Record) (
 	spacecraft, _ := bus.SplitKey(r.Key)
 	if spacecraft == "" || !utf8.ValidString(spacecraft) || !utf8.ValidString(r.Header.Link) || !utf8.ValidString(r.Header.Database) {
 		return result, badRecord(errors.New("its key must name a spacecraft, and its key and headers must be UTF-8"))
+	}
+	if p.kind == store.Packets && control.Is(r) {
+		result.fresh, result.skipped = batch.Skip(r.Header.ID)
+		return result, nil
 	}
 	if p.kind == store.Packets {
 		if len(r.Value) <= packet.HeaderLength {

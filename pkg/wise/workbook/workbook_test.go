@@ -133,8 +133,11 @@ func TestXLSX(t *testing.T) {
 	if got := converted(t, named); !strings.Contains(got, `value="1" label="TRUE"`) {
 		t.Errorf("a state named TRUE gives\n%s", got)
 	}
-	_, problems := Convert(asXLSX(t, func(f *excelize.File) error { return f.SetCellFormula("tlm gnd limits", "I4", "J2-1") }))
-	if err := problems.Err(); err == nil || !strings.Contains(err.Error(), "book.xlsx:4: sheet tlm gnd limits, row 4, column I (red_low): the formula was saved without") {
+	shared, area := excelize.STCellFormulaTypeShared, "I4:J4"
+	_, problems := Convert(asXLSX(t, func(f *excelize.File) error {
+		return f.SetCellFormula("tlm gnd limits", "I4", "I2-1", excelize.FormulaOpts{Type: &shared, Ref: &area})
+	}))
+	if err := problems.Err(); err == nil || !strings.Contains(err.Error(), "book.xlsx:4: sheet tlm gnd limits, row 4, column J (yellow_low): the formula was saved without") {
 		t.Errorf("a formula with no result gives %v", err)
 	}
 }
