@@ -33,6 +33,9 @@ func readCSV(name string, data []byte, problems *mdb.Problems) []*Sheet {
 	for {
 		cells, err := reader.Read()
 		if errors.Is(err, io.EOF) {
+			if len(s.Rows) == 0 { // as a failed export leaves it, and limits would vanish unseen
+				problems.Addf(mdb.Error, mdb.Source{File: name}, "file", "the file is empty; a sheet with no rows still has its heading")
+			}
 			return []*Sheet{s}
 		}
 		line := 0

@@ -74,7 +74,7 @@ func Read(name string, data []byte, problems *mdb.Problems) []*Sheet {
 // set stores the row with a number from 1, which is after all rows so far.
 func (s *Sheet) set(number int, cells []string) error {
 	for i := range cells {
-		cells[i] = strings.TrimSpace(strings.Trim(cells[i], "\u200B\uFEFF"))
+		cells[i] = strings.TrimSpace(strings.Trim(cells[i], "\x00\u200B\uFEFF"))
 	}
 	for len(cells) > 0 && cells[len(cells)-1] == "" {
 		cells = cells[:len(cells)-1]

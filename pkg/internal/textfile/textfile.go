@@ -28,12 +28,23 @@ func Decode(data []byte) (text string, guessedLine int) {
 	// These decoders replace what they cannot read, and do not fail.
 	data, _, _ = transform.Bytes(unicode.BOMOverride(unmarked), data)
 	text = lineEnds.Replace(strings.TrimRight(strings.TrimLeft(string(data), "\uFEFF"), "\x1A"))
+	return Repair(text)
+}
+
+// Repair reads the bytes that are not UTF-8 as Windows-1252. guessedLine is the first line that has one.
+func Repair(text string) (_ string, guessedLine int) {
+	if utf8.ValidString(text) {
+		return text, 0
+	}
+	var repaired strings.Builder
 	for i, r := range text {
 		if r == utf8.RuneError && !strings.HasPrefix(text[i:], string(utf8.RuneError)) {
-			guessedLine = 1 + strings.Count(text[:i], "\n")
-			text, _ = charmap.Windows1252.NewDecoder().String(text)
-			break
+			r = charmap.Windows1252.DecodeByte(text[i])
+			if guessedLine == 0 {
+				guessedLine = 1 + strings.Count(text[:i], "\n")
+			}
 		}
+		repaired.WriteRune(r)
 	}
-	return text, guessedLine
+	return repaired.String(), guessedLine
 }

@@ -97,7 +97,7 @@ func (t *telemetry) find(row sheet.Row) *item {
 	name := row.Text("tlm_mnemonic")
 	it := t.byName[strings.ToUpper(name)]
 	if it == nil {
-		row.Errorf("tlm_mnemonic", "%s is not in the tlm sheet%s", name, t.hint(name))
+		row.Errorf("tlm_mnemonic", "%q is not in the tlm sheet%s", name, t.hint(name))
 		return nil
 	}
 	if len(it.names) == 0 {

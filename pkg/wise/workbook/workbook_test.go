@@ -160,7 +160,7 @@ func TestFaultsNameTheirCell(t *testing.T) {
 		{"tlm", "min_value", "min_valeu", `warning: sheet tlm, row 1, column L: the column "min_valeu" is not read; did you mean "min_value"?`},
 		{"tlm", `mid-stack"`, "mid-stack", `tlm.csv:3: error: extraneous or missing "`},
 		{"tlm", "Bus voltage", "Bus, voltage", "row 2, column Q: this cell has no heading"},
-		{"tlm_conv_poly", "BUS_V", "BUS_W", `column D (tlm_mnemonic): BUS_W is not in the tlm sheet; did you mean "BUS_V"?`},
+		{"tlm_conv_poly", "BUS_V", "BUS_W", `column D (tlm_mnemonic): "BUS_W" is not in the tlm sheet; did you mean "BUS_V"?`},
 		{"tlm_conv_poly", "32,1,BUS_V", "32,2,BUS_V", "column C (pkt_id): 2 differs from 1"},
 		{"tlm_conv_poly", "0.25", `"1,250"`, `column I (c1): "1,250" could be a fraction or thousands`},
 		{"tlm_conv_poly", "0.25", "#REF!", "the formula gives the error #REF!"},
@@ -181,6 +181,13 @@ func TestFaultsNameTheirCell(t *testing.T) {
 		if !slices.ContainsFunc(problems, func(p mdb.Problem) bool { return strings.Contains(p.String(), c.want) }) {
 			t.Errorf("%s for %s gives %v, want %s", c.bad, c.good, problems, c.want)
 		}
+	}
+}
+
+func TestEmptyFileIsRefused(t *testing.T) {
+	_, problems := Convert(append(example(t)[:1], xtce.File{Name: "tlm_gnd_limits.csv"}))
+	if err := problems.Err(); err == nil || !strings.Contains(err.Error(), "tlm_gnd_limits.csv: the file is empty") {
+		t.Errorf("got %v", err)
 	}
 }
 

@@ -5,14 +5,14 @@ import (
 	"fmt"
 	"regexp"
 	"strings"
-	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
-	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/htmlindex"
 	"golang.org/x/text/encoding/ianaindex"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
+
+	"github.com/perigee-ground/perigee/pkg/internal/textfile"
 )
 
 var declaration = regexp.MustCompile(`^\s*<\?xml[^>]*\sencoding\s*=\s*["']([^"']*)["']`)
@@ -32,20 +32,8 @@ func Decode(data []byte) (text string, guessedLine int, err error) {
 	}
 	text = strings.TrimLeft(string(data), "\uFEFF")
 	text = strings.ReplaceAll(strings.ReplaceAll(text, "\r\n", "\n"), "\r", "\n")
-	if utf8.ValidString(text) {
-		return text, 0, nil
-	}
-	var repaired strings.Builder
-	for i, r := range text {
-		if r == utf8.RuneError && !strings.HasPrefix(text[i:], string(utf8.RuneError)) {
-			r = charmap.Windows1252.DecodeByte(text[i])
-			if guessedLine == 0 {
-				guessedLine = 1 + strings.Count(text[:i], "\n")
-			}
-		}
-		repaired.WriteRune(r)
-	}
-	return repaired.String(), guessedLine, nil
+	text, guessedLine = textfile.Repair(text)
+	return text, guessedLine, nil
 }
 
 // detect returns nil for UTF-8.
