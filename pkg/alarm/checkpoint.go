@@ -10,10 +10,12 @@ import (
 
 const checkpointFormat = 1
 
-// checkpoint is described in docs/decoding.md.
+// checkpoint is described in docs/alarms.md.
 type checkpoint struct {
-	Format int          `json:"format"`
-	States []savedState `json:"states"`
+	Format    int            `json:"format"`
+	States    []savedState   `json:"states"`
+	Inputs    []savedInput   `json:"inputs,omitempty"`
+	Histories []savedHistory `json:"histories,omitempty"`
 }
 
 type savedState struct {
@@ -36,9 +38,10 @@ type savedScalar struct {
 	Bytes []byte      `json:"bytes,omitempty"`
 }
 
-// MarshalBinary saves the raised alarms and the counts towards the next changes.
+// MarshalBinary saves the raised alarms, the counts towards the next changes, and
+// the earlier values that alarms depend on. It does not save suspensions.
 func (m *Monitor) MarshalBinary() ([]byte, error) {
-	saved := checkpoint{Format: checkpointFormat}
+	saved := checkpoint{Format: checkpointFormat, Inputs: m.saveInputs(), Histories: m.saveHistories()}
 	m.eachState(func(w *watched, indexes []uint32, s *state) {
 		entry := savedState{Name: m.rules.dict.Fields[w.id].Name, Indexes: indexes, Level: s.level, Streak: s.streak}
 		if s.level != Normal {
@@ -65,7 +68,9 @@ func (m *Monitor) UnmarshalBinary(data []byte) error {
 	fields := m.rules.dict.Fields
 	byName := make(map[string]int, len(m.rules.watched))
 	for i, w := range m.rules.watched {
-		byName[fields[w.id].Name] = i
+		if m.rules.byField[w.id].watched != 0 { // an override may have turned it off
+			byName[fields[w.id].Name] = i
+		}
 	}
 	restored := m.rules.NewMonitor()
 	for _, entry := range saved.States {
@@ -88,6 +93,9 @@ func (m *Monitor) UnmarshalBinary(data []byte) error {
 			},
 		}}
 	}
+	restored.restoreInputs(saved.Inputs)
+	restored.restoreHistories(saved.Histories, byName)
+	restored.suspended = m.suspended
 	*m = *restored
 	return nil
 }

@@ -24,6 +24,11 @@ type Monitor struct {
 	states []fieldState
 	// elements counts the states of all array elements.
 	elements int
+	// histories counts the values whose earlier samples are kept.
+	histories int
+	inputs    inputState
+	failures  []Failure
+	suspended map[uint32][]record.Selection
 
 	levels  []Level
 	changes []Change
@@ -35,6 +40,8 @@ type Monitor struct {
 type fieldState struct {
 	state
 	elements map[string]*state
+	// histories has, by indexes, one history for each change alarm of the field.
+	histories map[string][]history
 }
 
 // maxElements bounds the memory that packets can claim by their array indexes.
@@ -69,55 +76,94 @@ func (s *state) advance(seen Level, r *rule) Level {
 
 // NewMonitor returns a monitor with no alarm raised.
 func (r *Rules) NewMonitor() *Monitor {
-	return &Monitor{rules: r, states: make([]fieldState, len(r.watched))}
+	return &Monitor{rules: r, states: make([]fieldState, len(r.watched)), inputs: r.inputs.newState()}
 }
 
 // Check takes the values of the next packet. It returns the alarm state after
 // each sample, and the changes in packet order. Both slices are valid until the
-// next call; a Change that is copied out stays valid. A sample with no
-// engineering value leaves its state as it is.
+// next call; a Change that is copied out stays valid. A sample that has no
+// engineering value, is invalid or failed its check leaves its state as it is.
 func (m *Monitor) Check(values *record.Values) (levels []Level, changes []Change) {
 	m.levels = slices.Grow(m.levels[:0], len(values.IDs))[:len(values.IDs)]
 	m.changes = m.changes[:0]
 	clear(m.levels)
-	if len(m.states) == 0 {
-		return m.levels, nil
+	m.failures = m.failures[:0]
+	if len(m.inputs.cells) > 0 {
+		m.readInputs(values)
 	}
-	byField, end := m.rules.byField, 0
+	if len(m.states) > 0 {
+		m.checkSamples(values)
+	}
+	m.catchUp(values, len(values.IDs))
+	return m.levels, m.changes
+}
+
+// verdict is what a rule makes of one sample.
+type verdict struct {
+	seen Level
+	// rule is nil if the sample says nothing.
+	rule *rule
+}
+
+func (m *Monitor) checkSamples(values *record.Values) {
+	byField, all, states, end := m.rules.byField, m.rules.watched, m.states, 0
 	for i, id := range values.IDs {
 		field := byField[id]
 		end += int(field.dimensions)
 		if field.watched == 0 {
 			continue
 		}
-		w, current := &m.rules.watched[field.watched-1], &m.states[field.watched-1]
-		word := values.Raw[i]
-		if w.converted {
-			word = values.Eng[i]
+		w, current, seen := &all[field.watched-1], &states[field.watched-1], Normal
+		if w.plain != nil {
+			word := values.Raw[i]
+			if w.converted {
+				word = values.Eng[i]
+			}
+			if seen = w.plain.level(word); seen == Normal && current.quiet() && len(current.elements) == 0 {
+				continue
+			}
 		}
-		seen := w.rule.level(word)
-		switch {
-		case seen == Normal && current.quiet() && len(current.elements) == 0:
-		case field.dimensions == 0:
-			m.levels[i] = m.update(&current.state, w, seen, values, i, nil)
-		default:
-			m.levels[i] = m.updateElement(current, w, seen, values, i, values.Indexes[end-int(field.dimensions):end])
-		}
+		m.checkSample(values, i, end, seen)
 	}
-	return m.levels, m.changes
 }
 
-func (m *Monitor) update(s *state, w *watched, seen Level, values *record.Values, i int, indexes []uint32) Level {
-	if values.Status[i]&record.NoValue != 0 {
+// unusable marks the samples that say nothing of the spacecraft.
+const unusable = record.NoValue | record.Invalid | record.CheckFailed
+
+// checkSample is for all but a good value of a quiet field with a plain rule.
+// The sample's indexes stop at end, and seen is what its plain rule gave.
+func (m *Monitor) checkSample(values *record.Values, i, end int, seen Level) {
+	entry := m.rules.byField[values.IDs[i]]
+	w, field := &m.rules.watched[entry.watched-1], &m.states[entry.watched-1]
+	v, indexes := verdict{seen, w.plain}, values.Indexes[end-int(entry.dimensions):end]
+	m.key = appendKey(m.key[:0], indexes)
+	if values.Status[i]&unusable != 0 {
+		v.rule = nil
+	} else if w.plain == nil {
+		v = m.judge(w, field, values, i, indexes)
+	}
+	if len(indexes) == 0 {
+		m.levels[i] = m.update(&field.state, w, v, values, i, nil)
+	} else {
+		m.levels[i] = m.updateElement(field, w, v, values, i, indexes)
+	}
+}
+
+func (m *Monitor) update(s *state, w *watched, v verdict, values *record.Values, i int, indexes []uint32) Level {
+	if v.rule == nil {
 		return s.level
 	}
-	level := s.advance(seen, w.rule)
+	if v.seen > s.level && m.isSuspended(w.id, indexes) {
+		v.seen = s.level
+	}
+	level := s.advance(v.seen, v.rule)
 	if level == s.level {
 		return level
 	}
 	change := Change{ID: w.id, Level: level, Previous: s.level}
 	values.Load(&change.Sample, m.rules.dict, i, slices.Clone(indexes))
 	change.Sample.Raw.Bytes = slices.Clone(change.Sample.Raw.Bytes)
+	change.Sample.Value.Bytes = slices.Clone(change.Sample.Value.Bytes)
 	m.changes = append(m.changes, change)
 	if s.raised == nil {
 		s.raised = new(Change)
@@ -126,19 +172,18 @@ func (m *Monitor) update(s *state, w *watched, seen Level, values *record.Values
 	return level
 }
 
-func (m *Monitor) updateElement(field *fieldState, w *watched, seen Level, values *record.Values, i int, indexes []uint32) Level {
-	m.key = appendKey(m.key[:0], indexes)
+func (m *Monitor) updateElement(field *fieldState, w *watched, v verdict, values *record.Values, i int, indexes []uint32) Level {
 	s := field.elements[string(m.key)]
 	if s == nil {
 		switch {
-		case seen == Normal || values.Status[i]&record.NoValue != 0:
+		case v.seen == Normal || v.rule == nil || m.isSuspended(w.id, indexes):
 			return Normal
 		case m.elements >= maxElements:
-			return seen
+			return v.seen
 		}
 		s = m.addElement(field, m.key)
 	}
-	level := m.update(s, w, seen, values, i, indexes)
+	level := m.update(s, w, v, values, i, indexes)
 	if s.quiet() {
 		delete(field.elements, string(m.key))
 		m.elements--
@@ -164,6 +209,13 @@ func appendKey(key []byte, indexes []uint32) []byte {
 	return key
 }
 
+func indexesOf(key string) (indexes []uint32) {
+	for at := 0; at < len(key); at += 4 {
+		indexes = append(indexes, binary.BigEndian.Uint32([]byte(key[at:])))
+	}
+	return indexes
+}
+
 // Open returns the alarms that are raised, each as the change that set its
 // level, in the order of the dictionary.
 func (m *Monitor) Open() []Change {
@@ -187,11 +239,7 @@ func (m *Monitor) eachState(visit func(w *watched, indexes []uint32, s *state)) 
 			continue
 		}
 		for _, key := range slices.Sorted(maps.Keys(field.elements)) {
-			var indexes []uint32
-			for at := 0; at < len(key); at += 4 {
-				indexes = append(indexes, binary.BigEndian.Uint32([]byte(key[at:])))
-			}
-			visit(w, indexes, field.elements[key])
+			visit(w, indexesOf(key), field.elements[key])
 		}
 	}
 }

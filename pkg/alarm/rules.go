@@ -4,7 +4,11 @@ package alarm
 
 import (
 	"errors"
+	"fmt"
+	"slices"
+	"strings"
 
+	"github.com/perigee-ground/perigee/pkg/internal/condition"
 	"github.com/perigee-ground/perigee/pkg/internal/fields"
 	"github.com/perigee-ground/perigee/pkg/mdb"
 	"github.com/perigee-ground/perigee/pkg/record"
@@ -26,12 +30,23 @@ const (
 // String returns the level as XTCE spells it.
 func (l Level) String() string { return mdb.AlarmLevel(l).String() }
 
+// ParseLevel returns the level with a name, in any case.
+func ParseLevel(name string) (Level, error) {
+	for level := range Severe + 1 {
+		if strings.EqualFold(name, level.String()) {
+			return level, nil
+		}
+	}
+	return Normal, fmt.Errorf("%q is not a level: they are normal, watch, warning, distress, critical and severe", name)
+}
+
 // Rules are the compiled alarms of a database. They never change, so
 // goroutines can share them.
 type Rules struct {
 	dict     *record.Dictionary
 	byField  []fieldRule
 	watched  []watched
+	inputs   inputPlan
 	problems mdb.Problems
 }
 
@@ -45,38 +60,51 @@ type fieldRule struct {
 type watched struct {
 	id        uint32
 	converted bool
-	rule      *rule
+	// plain is set if the field has one rule, which needs only the sample's word.
+	plain *rule
+	set   *ruleSet
+	// byElement has the sets of the elements that are overridden on their own.
+	byElement map[string]*ruleSet
+}
+
+// compiler is what the alarms of a database share while they are compiled.
+type compiler struct {
+	conditions *condition.Compiler
+	problems   *mdb.Problems
 }
 
 // Compile prepares the alarms of a database for the dictionary of its plan.
 func Compile(db *mdb.Database, dict *record.Dictionary) (*Rules, error) {
-	errMismatch := errors.New("the dictionary is not that of this database")
-	leaves := fields.New(db).Leaves
-	if len(leaves) != len(dict.Fields) {
-		return nil, errMismatch
+	table := fields.New(db)
+	if !slices.EqualFunc(table.Leaves, dict.Fields, func(leaf fields.Leaf, field record.Field) bool { return leaf.Name == field.Name }) {
+		return nil, errors.New("the dictionary is not that of this database")
 	}
-	rules := &Rules{dict: dict, byField: make([]fieldRule, len(leaves))}
-	byType := map[*mdb.DataType]*rule{}
-	for id := range leaves {
-		of, field := leaves[id].Type, &dict.Fields[id]
-		if leaves[id].Name != field.Name {
-			return nil, errMismatch
-		}
+	rules := &Rules{dict: dict, byField: make([]fieldRule, len(dict.Fields))}
+	c := &compiler{conditions: condition.NewCompiler(table, dict), problems: &rules.problems}
+	byType := map[*mdb.DataType]*ruleSet{}
+	for id := range table.Leaves {
+		of, field := table.Leaves[id].Type, &dict.Fields[id]
 		rules.byField[id].dimensions = int32(field.Dimensions)
+		c.followLocal(&table.Leaves[id])
 		if of.DefaultAlarm == nil && len(of.ContextAlarms) == 0 {
 			continue
 		}
-		r, done := byType[of]
+		set, done := byType[of]
 		if !done {
-			r = compileRule(of, field, &rules.problems)
-			byType[of] = r
+			set = c.ruleSet(of, field)
+			byType[of] = set
 		}
-		if r != nil {
-			rules.watched = append(rules.watched, watched{uint32(id), field.Converted, r})
-			rules.byField[id].watched = int32(len(rules.watched))
+		if set != nil {
+			rules.watch(uint32(id), set)
 		}
 	}
+	rules.inputs = newInputPlan(c.conditions, len(dict.Fields))
 	return rules, nil
+}
+
+func (r *Rules) watch(id uint32, set *ruleSet) {
+	r.watched = append(r.watched, watched{id: id, converted: r.dict.Fields[id].Converted, plain: set.plain(), set: set})
+	r.byField[id].watched = int32(len(r.watched))
 }
 
 // Problems lists the alarms that are not checked.
