@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"strings"
 
 	"github.com/xuri/excelize/v2"
 )
@@ -23,7 +24,7 @@ func readXLSX(name string, data []byte) ([]*Sheet, error) {
 	cells := 0
 	for _, title := range book.GetSheetList() {
 		s := &Sheet{Name: title, File: name, cells: cells}
-		if err := cmp.Or(s.readRows(book), s.spreadMerged(book)); err != nil && !isChart(book, title) {
+		if err := cmp.Or(s.readRows(book), s.spreadMerged(book)); err != nil && !isChart(err) {
 			return nil, fmt.Errorf("sheet %s: %w", title, err)
 		}
 		sheets, cells = append(sheets, s), s.cells
@@ -34,10 +35,8 @@ func readXLSX(name string, data []byte) ([]*Sheet, error) {
 	return sheets, nil
 }
 
-func isChart(book *excelize.File, title string) bool {
-	_, err := book.GetSheetDimension(title)
-	return err != nil && err.Error() == "sheet "+title+" is not a worksheet"
-}
+// isChart goes by the text, since excelize has no type for this error.
+func isChart(err error) bool { return strings.HasSuffix(err.Error(), " is not a worksheet") }
 
 func (s *Sheet) readRows(book *excelize.File) error {
 	rows, err := book.Rows(s.Name)

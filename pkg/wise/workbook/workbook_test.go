@@ -129,6 +129,12 @@ func TestXLSX(t *testing.T) {
 	if got, want := converted(t, merged), converted(t, example(t)); got != want {
 		t.Errorf("got\n%s\nwant\n%s", got, want)
 	}
+	charted := asXLSX(t, func(f *excelize.File) error {
+		return f.AddChartSheet("chart", &excelize.Chart{Type: excelize.Line, Series: []excelize.ChartSeries{{Values: "tlm!$H$2:$H$8"}}})
+	})
+	if converted(t, charted) != converted(t, example(t)) {
+		t.Error("a chart sheet changes the result")
+	}
 	named := asXLSX(t, func(f *excelize.File) error { return f.SetCellBool("tlm conv state", "F3", true) })
 	if got := converted(t, named); !strings.Contains(got, `value="1" label="TRUE"`) {
 		t.Errorf("a state named TRUE gives\n%s", got)
