@@ -77,7 +77,7 @@ func (a *array) decode(d *Decoder) bool {
 	if !hasFirst || !hasLast || index < 0 || last < index-1 {
 		return d.stop(BadSize)
 	}
-	if a.block != nil {
+	if a.block != nil && d.trace == nil {
 		index = a.decodeBlocks(d, index, last)
 	}
 	depth := len(d.indexes)

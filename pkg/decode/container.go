@@ -1,17 +1,17 @@
 package decode
 
 import (
-	"fmt"
-
 	"github.com/perigee-ground/perigee/pkg/mdb"
 )
 
 // A container is its own entries, and a table of those that inherit from it.
 type container struct {
-	name     string
-	abstract bool
-	steps    []step
-	heirs    *table // nil if there are none
+	name      string
+	abstract  bool
+	steps     []step
+	heirs     *table // nil if there are none
+	schedule  *schedule
+	everyHeir []*heir // for explanations
 }
 
 // decode runs the container, and then each heir whose criteria hold. Outermost
@@ -44,6 +44,12 @@ func (c *container) enter(d *Decoder, outermost bool) bool {
 	if outermost && d.nesting > d.deepest {
 		d.out.Container, d.deepest = c.name, d.nesting
 	}
+	if c.schedule != nil {
+		c.schedule.enter(d, outermost)
+	}
+	if d.trace != nil {
+		return d.turn() && d.trace.enter(d, c)
+	}
 	return d.turn() && d.run(c.steps)
 }
 
@@ -55,9 +61,9 @@ func (c *container) decodeHeirs(d *Decoder, heirs *table, outermost bool) bool {
 	if outermost && first == last && !c.abstract {
 		d.identified = true
 	}
-	ok, position, end := true, d.position, d.end
+	ok, position, end, size := true, d.position, d.end, d.size
 	for i := first; i < last; i++ {
-		d.position, d.end = position, end
+		d.position, d.end, d.size = position, end, size
 		ok = d.matches[i].container.decode(d, outermost) && ok
 	}
 	d.matches = d.matches[:first]
@@ -71,22 +77,18 @@ func (c *compiler) container(from *mdb.SequenceContainer) *container {
 	if done := c.containers[from]; done != nil {
 		return done
 	}
-	result := &container{name: from.QualifiedName, abstract: from.Abstract}
+	result := &container{name: from.QualifiedName, abstract: from.Abstract, schedule: c.schedule(from)}
 	c.containers[from] = result
 	l := &layout{compiler: c}
-	size := declaredSize(from)
-	if size >= 0 {
-		l.add(setEnd(size))
-	}
 	l.entries(from)
-	if size >= 0 && len(c.heirs[from]) == 0 {
-		l.add(fillToEnd{})
+	if len(c.heirs[from]) == 0 {
+		l.fill(from)
 	}
 	if open := l.open; open != nil && open.end < open.high && len(c.heirs[from]) > 0 {
 		c.warnf(from.Source, "location", "the last entry of %s is not its furthest; containers that inherit from it go on from the last, where some tools go on from the furthest", from.Name)
 	}
 	result.steps = l.steps
-	result.heirs = c.heirTable(c.heirs[from])
+	result.heirs, result.everyHeir = c.heirTable(c.heirs[from])
 	c.reportContainer(from)
 	return result
 }
@@ -99,6 +101,7 @@ func (c *compiler) withBases(from *mdb.SequenceContainer, restricted bool) *cont
 		only := &heir{container: result}
 		if restricted {
 			only.rest, _ = c.restriction(from)
+			only.criteria = only.rest
 		}
 		base := from.BaseContainer
 		steps, done := c.baseSteps[base]
@@ -107,62 +110,50 @@ func (c *compiler) withBases(from *mdb.SequenceContainer, restricted bool) *cont
 			l.entries(base)
 			steps, c.baseSteps[base] = l.steps, l.steps
 		}
-		result = &container{name: base.QualifiedName, abstract: true, steps: steps, heirs: &table{candidates: []*heir{only}}}
+		result = &container{
+			name: base.QualifiedName, abstract: true, steps: steps, schedule: c.schedule(base),
+			heirs: &table{candidates: []*heir{only}}, everyHeir: []*heir{only},
+		}
 	}
 	return result
-}
-
-// setEnd gives a container the size that it declares.
-type setEnd int
-
-func (size setEnd) decode(d *Decoder) bool {
-	d.end = d.start + int(size)
-	return true
-}
-
-// fillToEnd consumes the rest of a container that declares its size.
-type fillToEnd struct{}
-
-func (fillToEnd) decode(d *Decoder) bool {
-	d.position = d.end
-	_, ok := d.take(0)
-	return ok
 }
 
 // call is a ContainerRefEntry. The entry ends at the furthest bit that it reads,
 // or at the size that its container declares.
 type call struct {
 	target *container
-	size   int
+	sized  bool
 }
 
-func (l *layout) call(target *mdb.SequenceContainer) error {
-	size := declaredSize(target)
-	if encoding := target.BinaryEncoding; encoding != nil && encoding.Size != nil && size < 0 {
-		return fmt.Errorf("the size of the container %s is not fixed, which is not supported", target.Name)
-	}
+func (l *layout) call(target *mdb.SequenceContainer) {
 	if l.included[target] == nil {
 		l.included[target] = l.withBases(target, false)
 	}
 	if only := l.included[target].smallRun(); only != nil && len(l.heirs[target]) == 0 {
 		l.moveTo(atPosition, 0)
-		start := l.open.end
+		start, first := l.open.end, len(l.open.fields)
+		l.open.parts = append(l.open.parts, part{target.QualifiedName, first, first + len(only.fields)})
 		for i, field := range only.fields {
 			l.open.end = start + field.offset
 			l.open.place(only.ids[i], field.scalar)
 		}
 		l.open.end = start + max(only.end, only.high, 0)
-		return nil
+		return
 	}
-	l.add(&call{l.included[target], int(size)})
-	return nil
+	l.add(&call{l.included[target], sizeOf(target) != nil})
+}
+
+// A part is the fields of a run that were copied from a referenced container.
+type part struct {
+	name       string
+	first, end int
 }
 
 // smallRun returns the run that is all of a container, if copying it into its
 // users costs little. That saves a call for the usual shared header.
 func (c *container) smallRun() *run {
 	const maxFields = 32
-	if len(c.steps) != 1 || c.heirs != nil {
+	if len(c.steps) != 1 || c.heirs != nil || c.schedule != nil {
 		return nil
 	}
 	if only, ok := c.steps[0].(*run); ok && only.anchor != atEnd && len(only.fields) <= maxFields {
@@ -172,13 +163,13 @@ func (c *container) smallRun() *run {
 }
 
 func (c *call) decode(d *Decoder) bool {
-	start, end, reach := d.start, d.end, d.reach
+	start, end, reach, size := d.start, d.end, d.reach, d.size
 	d.start, d.reach = d.position, d.position
 	ok := c.target.decode(d, false)
 	d.position = max(d.position, d.reach)
-	if c.size >= 0 {
-		d.position = d.start + c.size
+	if c.sized {
+		d.position = d.end
 	}
-	d.start, d.end, d.reach = start, end, max(reach, d.reach)
+	d.start, d.end, d.reach, d.size = start, end, max(reach, d.reach), size
 	return ok
 }

@@ -1,6 +1,7 @@
 package decode
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/perigee-ground/perigee/pkg/ccsds/tai"
@@ -29,14 +30,18 @@ const (
 	Disabled
 	// TooLarge: the packet would take more values or work than the limits allow.
 	TooLarge
+	// UnknownName: the value that should name an indirect entry's parameter names none.
+	UnknownName
+	// OutOfSequence: the packet is sound, but not the NextContainer of the one before.
+	OutOfSequence
 )
 
 // String returns the name of a result in lower case, as in "bad-size".
 func (r Result) String() string {
-	if r > TooLarge {
+	if r > OutOfSequence {
 		return "unknown"
 	}
-	return [...]string{"complete", "long", "unidentified", "short", "bad-size", "disabled", "too-large"}[r]
+	return [...]string{"complete", "long", "unidentified", "short", "bad-size", "disabled", "too-large", "unknown-name", "out-of-sequence"}[r]
 }
 
 // Outcome is what became of a packet. It can key a map of counts.
@@ -63,14 +68,13 @@ type Decoder struct {
 	algorithmState
 
 	// The packet in hand. Places are in bits.
-	from       Origin
-	out        *record.Values
-	data       []byte
-	size       int
-	start, end int // of the container
-	position   int // the end of the previous entry
-	reach      int // the furthest end of any entry
-	indexes    []uint32
+	from   Origin
+	out    *record.Values
+	source *source
+	length int
+	window
+	trace   *tracer // nil unless the packet is being explained
+	indexes []uint32
 
 	result         Result
 	identified     bool
@@ -79,6 +83,16 @@ type Decoder struct {
 
 	matches []*heir
 	scratch []byte
+	containerState
+}
+
+// A window is the bits being decoded: a packet, or what was joined from segments.
+type window struct {
+	data       []byte
+	size       int
+	start, end int // of the container
+	position   int // the end of the previous entry
+	reach      int // the furthest end of any entry
 }
 
 // A step decodes a part of a container. It returns false, by way of
@@ -88,6 +102,7 @@ type step interface{ decode(d *Decoder) bool }
 // NewDecoder returns a decoder that has seen no packet.
 func (p *Plan) NewDecoder() *Decoder {
 	d := &Decoder{plan: p, cells: p.initialCells()}
+	d.resetContainers()
 	d.resetSamples()
 	d.resetAlgorithms()
 	return d
@@ -118,34 +133,59 @@ func (d *Decoder) DecodeFrom(origin Origin, packet []byte, received tai.Time, ou
 			out.Time, out.TimeFromPacket = at, true
 		}
 	}
-	root := d.plan.root
+	from := d.plan.sources[0]
 	if origin.Stream != "" {
-		root = d.plan.streamRoots[origin.Stream]
+		if from = d.plan.streams[origin.Stream]; from == nil {
+			return Outcome{Result: Unidentified, Container: origin.Stream}
+		}
 	}
-	if root == nil {
-		return Outcome{Result: Unidentified}
-	}
-	d.out, d.data, d.size = out, packet, 8*len(packet)
-	d.start, d.end, d.position, d.reach = 0, d.size, 0, 0
-	d.result, d.identified, d.deepest, d.turns = Complete, false, 0, baseTurns+d.size
-
+	d.begin(from, packet, 8*len(packet), out)
+	d.awaited = d.due[from.index]
 	d.plan.packetCells.Begin(d.cells)
 	d.beginPacket()
-	root.decode(d, true)
+	root := from.root
+	if len(from.choices) > 0 {
+		root = from.choose(d)
+	}
+	if root != nil {
+		root.decode(d, true)
+	}
+	d.due[from.index], out.Expires = d.announced, max(out.Expires, d.partExpiry)
 	d.finishSamples()
 	d.runAlgorithms()
 
+	outcome := Outcome{Result: d.verdict(), Container: cmp.Or(out.Container, from.name)}
+	if outcome.Result == Complete && d.awaited != nil && !d.arrived {
+		outcome.Result = OutOfSequence
+	}
+	return outcome
+}
+
+// begin takes size bits in hand.
+func (d *Decoder) begin(from *source, data []byte, size int, out *record.Values) {
+	d.source, d.out, d.length = from, out, size
+	d.data, d.size, d.start, d.end, d.position, d.reach = data, size, 0, size, 0, 0
+	d.result, d.identified, d.deepest, d.turns = Complete, false, 0, baseTurns+size
+	d.announced, d.arrived, d.rateDepth, d.partExpiry = nil, false, 0, 0
+}
+
+// verdict is the result once the last entry has been decoded.
+func (d *Decoder) verdict() Result {
 	switch {
 	case d.result != Complete:
+		return d.result
 	case !d.identified:
-		d.result = Unidentified
-	case d.size-d.reach >= 8:
-		d.result = Long
+		return Unidentified
+	case d.length-d.reach >= 8:
+		return Long
 	}
-	return Outcome{Result: d.result, Container: out.Container}
+	return Complete
 }
 
 func (d *Decoder) run(steps []step) bool {
+	if d.trace != nil {
+		return d.trace.run(d, steps)
+	}
 	for _, s := range steps {
 		if !s.decode(d) {
 			return false

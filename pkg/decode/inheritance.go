@@ -15,6 +15,8 @@ type heir struct {
 	order     int
 	// rest is what is left to test once a table has led here.
 	rest condition.Condition
+	// onlyAnnounced says that it matches only as the NextContainer of the packet before.
+	onlyAnnounced bool
 
 	// For building the table.
 	from       *mdb.SequenceContainer
@@ -44,7 +46,7 @@ func (t *table) descend(cells []condition.Cell) (only *container, rest *table) {
 		}
 		t = t.branch(cell.Word)
 	}
-	if t != nil && len(t.candidates) == 1 && len(t.words) == 0 && t.candidates[0].rest.Always() {
+	if t != nil && len(t.candidates) == 1 && len(t.words) == 0 && t.candidates[0].rest.Always() && !t.candidates[0].onlyAnnounced {
 		return t.candidates[0].container, nil
 	}
 	return nil, t
@@ -62,6 +64,9 @@ func (d *Decoder) match(t *table) {
 func (d *Decoder) collect(t *table) {
 	for t != nil {
 		for _, candidate := range t.candidates {
+			if candidate.onlyAnnounced && candidate.from != d.awaited {
+				continue
+			}
 			if candidate.rest.Always() || candidate.rest.Holds(d.cells) {
 				d.matches = append(d.matches, candidate)
 			}
@@ -101,10 +106,11 @@ func (c *compiler) restriction(from *mdb.SequenceContainer) (condition.Condition
 	return criteria, true
 }
 
-func (c *compiler) heirTable(definitions []*mdb.SequenceContainer) *table {
+func (c *compiler) heirTable(definitions []*mdb.SequenceContainer) (_ *table, every []*heir) {
 	var heirs []*heir
 	for order, from := range definitions {
-		h := &heir{container: c.container(from), order: order, from: from}
+		h := &heir{container: c.container(from), order: order, from: from, onlyAnnounced: c.onlyAnnounced[from]}
+		every = append(every, h)
 		var ok bool
 		if h.criteria, ok = c.restriction(from); ok {
 			h.equalities, h.rest = h.criteria.Split()
@@ -115,11 +121,11 @@ func (c *compiler) heirTable(definitions []*mdb.SequenceContainer) *table {
 	for _, h := range heirs {
 		budget := overlapBudget
 		equalities, _ := h.criteria.Split()
-		if rival := t.rival(h, equalities, &budget); rival != nil {
+		if rival := t.rival(h, equalities, &budget); rival != nil && !h.onlyAnnounced {
 			c.warnf(h.from.Source, "overlap", "%s and %s can match the same packet, which then gives the values of both", rival.from.Name, h.from.Name)
 		}
 	}
-	return t
+	return t, every
 }
 
 // maxLookups bounds the passes over a set of heirs that all ask about
@@ -188,7 +194,7 @@ func (t *table) rival(h *heir, equalities []condition.Equality, budget *int) *he
 		if *budget--; other.order >= h.order || *budget < 0 {
 			break
 		}
-		if !h.criteria.Excludes(&other.criteria) {
+		if !other.onlyAnnounced && !h.criteria.Excludes(&other.criteria) {
 			return other
 		}
 	}

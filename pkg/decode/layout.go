@@ -53,15 +53,29 @@ var errDisabled = errors.New("disabled")
 // entries lays out a container's own entries, as far as they can be placed.
 func (l *layout) entries(from *mdb.SequenceContainer) {
 	places := l.backwardPlaces(from.Entries)
-	for _, entry := range from.Entries {
-		if err := l.entry(entry, places); err != nil {
-			if !errors.Is(err, errDisabled) {
-				l.warnf(entry.Source, unsupported, "%v; packets of %s are decoded only up to this entry", err, from.Name)
+	sized := sizedAfter(from)
+	for i := 0; ; i++ {
+		if i == sized {
+			if err := l.declareSize(from); err != nil {
+				l.halt(from, from.BinaryEncoding.Source, err)
+				return
 			}
-			l.add(halt{})
+		}
+		if i == len(from.Entries) {
+			return
+		}
+		if err := l.entry(from.Entries[i], places); err != nil {
+			l.halt(from, from.Entries[i].Source, err)
 			return
 		}
 	}
+}
+
+func (l *layout) halt(from *mdb.SequenceContainer, at mdb.Source, err error) {
+	if !errors.Is(err, errDisabled) {
+		l.warnf(at, unsupported, "%v; packets of %s are decoded only up to this entry", err, from.Name)
+	}
+	l.add(halt{})
 }
 
 func (l *layout) entry(entry *mdb.Entry, places map[*mdb.Entry]place) error {
@@ -89,7 +103,7 @@ func (l *layout) entry(entry *mdb.Entry, places map[*mdb.Entry]place) error {
 	}
 	body, err := l.nested(placed)
 	if err == nil {
-		l.add(&include{when, body})
+		l.add(&include{entryName(entry), when, body})
 	}
 	return err
 }
@@ -104,10 +118,26 @@ func (l *layout) content(entry *mdb.Entry) error {
 		}
 		return l.value(id, entry.Parameter.Type, entry.Dimensions)
 	case mdb.ContainerRefEntry:
-		return l.call(entry.Container)
+		l.call(entry.Container)
+		return nil
+	case mdb.IndirectParameterRefEntry:
+		return l.indirect(entry)
 	default:
-		return fmt.Errorf("a %s is not supported", entry.Kind)
+		return l.segment(entry)
 	}
+}
+
+// entryName returns the qualified name of what an entry refers to.
+func entryName(entry *mdb.Entry) string {
+	switch {
+	case entry.Parameter != nil:
+		return entry.Parameter.QualifiedName
+	case entry.Container != nil:
+		return entry.Container.QualifiedName
+	case entry.Stream != nil:
+		return entry.Stream.QualifiedName
+	}
+	return "named by " + entry.ParameterInstance.Parameter.QualifiedName
 }
 
 // value lays out a value whose first field is id. The dimensions, if any,
@@ -159,8 +189,14 @@ func (halt) decode(d *Decoder) bool { return d.stop(Disabled) }
 
 // include is an entry with an IncludeCondition.
 type include struct {
+	name string
 	when condition.Condition
 	body []step
 }
 
-func (i *include) decode(d *Decoder) bool { return !i.when.Holds(d.cells) || d.run(i.body) }
+func (i *include) decode(d *Decoder) bool {
+	if d.trace != nil {
+		return !d.trace.included(d, i) || d.run(i.body)
+	}
+	return !i.when.Holds(d.cells) || d.run(i.body)
+}

@@ -28,28 +28,48 @@ func (d *Decoder) origin(from anchor) int {
 	}
 }
 
-// A place is where an entry starts: offset bits after the anchor, and then
-// moved by distance, forwards or backwards.
+// A place is where an entry starts: offset bits after the anchor, plus its terms.
 type place struct {
-	anchor    anchor
-	offset    int
-	distance  mdb.IntegerValue
-	backwards bool
+	anchor anchor
+	offset int
+	terms  []term
 }
 
-// seek moves to a place that depends on a value.
+// A term is a part of a place that only a packet can tell.
+type term struct {
+	factor int
+	value  mdb.IntegerValue
+}
+
+// maxTerms bounds a chain of entries that are each placed by the next, and vary.
+const maxTerms = 64
+
+func (p place) plus(factor int, value mdb.IntegerValue) place {
+	if value.IsFixed() && inBounds(value.Fixed) {
+		p.offset += factor * int(value.Fixed)
+	} else {
+		p.terms = append(slices.Clip(p.terms), term{factor, value})
+	}
+	return p
+}
+
+// seek moves to a place that depends on values.
 type seek struct {
-	anchor            anchor
-	offset, direction int
-	distance          condition.Integer
+	anchor  anchor
+	offset  int
+	factors []int
+	values  []condition.Integer
 }
 
 func (s *seek) decode(d *Decoder) bool {
-	distance, ok := s.distance.Value(d.cells)
-	if !ok {
-		return d.stop(BadSize)
+	distance := s.offset
+	for i := range s.values {
+		value, ok := s.values[i].Value(d.cells)
+		if distance += s.factors[i] * value; !ok || !inBounds(int64(distance)) {
+			return d.stop(BadSize)
+		}
 	}
-	d.position = d.origin(s.anchor) + s.offset + s.direction*distance
+	d.position = d.origin(s.anchor) + distance
 	return true
 }
 
@@ -62,26 +82,26 @@ func (l *layout) locate(entry *mdb.Entry, backward map[*mdb.Entry]place) error {
 	switch entry.Location.Reference {
 	case mdb.ContainerEnd, mdb.NextEntry:
 		if !known {
-			return errors.New("an entry placed by its end needs a fixed size and, for nextEntry, a next entry that is not placed by the previous one")
+			return errors.New("an entry placed by its end needs a size that is known before it is read and, for nextEntry, a next entry that is not placed by the previous one")
 		}
 	case mdb.ContainerStart:
-		to = place{anchor: atStart, distance: entry.Location.Offset}
+		to = place{anchor: atStart}.plus(1, entry.Location.Offset)
 	default:
-		to = place{anchor: atPosition, distance: entry.Location.Offset}
+		to = place{anchor: atPosition}.plus(1, entry.Location.Offset)
 	}
-	distance, err := l.conditions.Integer(to.distance)
-	if err != nil {
-		return err
+	if len(to.terms) == 0 {
+		l.moveTo(to.anchor, to.offset)
+		return nil
 	}
-	direction := 1
-	if to.backwards {
-		direction = -1
+	move := &seek{anchor: to.anchor, offset: to.offset}
+	for _, t := range to.terms {
+		value, err := l.conditions.Integer(t.value)
+		if err != nil {
+			return err
+		}
+		move.factors, move.values = append(move.factors, t.factor), append(move.values, value)
 	}
-	if bits, fixed := distance.Fixed(); fixed {
-		l.moveTo(to.anchor, to.offset+direction*bits)
-	} else {
-		l.add(&seek{to.anchor, to.offset, direction, distance})
-	}
+	l.add(move)
 	return nil
 }
 
@@ -99,21 +119,19 @@ func (c *compiler) backwardPlaces(entries []*mdb.Entry) map[*mdb.Entry]place {
 		var at place
 		switch reference := entry.Location.Reference; {
 		case reference == mdb.ContainerStart:
-			at = place{anchor: atStart, distance: offset}
+			at = place{anchor: atStart}.plus(1, offset)
 		case reference == mdb.ContainerEnd:
-			at = place{anchor: atEnd, distance: offset, backwards: true}
-		case reference == mdb.NextEntry && following != nil && offset.IsFixed() && inBounds(offset.Fixed):
-			at = *following
-			at.offset -= int(offset.Fixed)
+			at = place{anchor: atEnd}.plus(-1, offset)
+		case reference == mdb.NextEntry && following != nil:
+			at = following.plus(-1, offset)
 		default:
 			continue
 		}
 		if entry.Location.Reference != mdb.ContainerStart {
-			size := c.entrySize(entry)
-			if size < 0 || !inBounds(int64(at.offset)-size) {
+			var ok bool
+			if at, ok = c.startOf(entry, at); !ok || !inBounds(int64(at.offset)) || len(at.terms) > maxTerms {
 				continue
 			}
-			at.offset -= int(size)
 			places[entry] = at
 		}
 		if entry.IncludeCondition == nil {
@@ -121,6 +139,40 @@ func (c *compiler) backwardPlaces(entries []*mdb.Entry) map[*mdb.Entry]place {
 		}
 	}
 	return places
+}
+
+// startOf returns where an entry starts if it ends at end. It fails for an
+// entry whose size shows only as it is read.
+func (c *compiler) startOf(entry *mdb.Entry, end place) (place, bool) {
+	if size := c.entrySize(entry); size >= 0 {
+		end.offset -= int(size)
+		return end, true
+	}
+	if repeat := entry.Repeat; repeat != nil {
+		gap := fixed(&repeat.Offset)
+		stride := sum(c.occurrenceSize(entry), gap)
+		end.offset += int(gap)
+		return end.plus(-int(stride), repeat.Count), stride >= 0
+	}
+	if entry.Parameter == nil {
+		return end, false
+	}
+	of, dimensions := entry.Parameter.Type, entry.Dimensions
+	if of.Encoding != nil && of.Encoding.Size != nil {
+		return end.plus(-1, *of.Encoding.Size), true
+	}
+	if len(dimensions) == 0 {
+		dimensions = of.Dimensions
+	}
+	if _, err := c.table.First(entry.Parameter); err != nil || len(dimensions) == 0 {
+		return end, false
+	}
+	stride := c.typeSize(of.ElementType, nil)
+	for _, inner := range dimensions[1:] {
+		stride = product(stride, elementCount(inner))
+	}
+	end.offset -= int(stride)
+	return end.plus(-int(stride), dimensions[0].EndingIndex).plus(int(stride), dimensions[0].StartingIndex), stride >= 0
 }
 
 func inBounds(bits int64) bool { return -condition.MaxInteger <= bits && bits <= condition.MaxInteger }

@@ -12,8 +12,11 @@ import (
 type Plan struct {
 	dict        *record.Dictionary
 	problems    mdb.Problems
-	root        *container // nil if the database has no telemetry container
-	streamRoots map[string]*container
+	sources     []*source // the packets, and then each stream
+	streams     map[string]*source
+	wholes      []*whole
+	announced   map[string]*mdb.SequenceContainer // those that a NextContainer names
+	blankCells  []condition.Cell                  // as they are before any packet
 	bindings    []condition.Binding
 	packetCells condition.PacketCells
 	timeField   *timecode.Field
@@ -37,17 +40,15 @@ func Compile(db *mdb.Database, options Options) (*Plan, error) {
 	if err := c.chooseTime(); err != nil {
 		return nil, err
 	}
-	root, err := c.findRoot()
+	service, root, err := c.findStart()
 	if err != nil {
 		return nil, err
 	}
-	if root != nil {
-		c.plan.root = c.withBases(root, true)
-	}
-	c.compileStreams()
+	c.findSequences()
+	c.findSites()
+	c.compileSources(service, root)
 	c.reportUnreached(root)
 	c.reportUnsupported()
-	c.reportStreams()
 	c.compileSamples()
 	c.compileAlgorithms()
 	c.link()
@@ -72,6 +73,13 @@ type compiler struct {
 	sizes      map[*mdb.SequenceContainer]int64
 	baseSteps  map[*mdb.SequenceContainer][]step
 	placements int
+
+	onlyAnnounced map[*mdb.SequenceContainer]bool
+	sites         map[*mdb.Entry]site
+	segments      map[*mdb.Definition][]*mdb.Entry
+	wholes        map[*mdb.Definition]*whole
+	directories   map[string]*directory // by name space
+
 	// datesPacket reports whether a field gives its packet's time.
 	datesPacket func(id uint32) bool
 
@@ -107,6 +115,7 @@ func newCompiler(db *mdb.Database, options Options) *compiler {
 
 func (c *compiler) link() {
 	c.plan.bindings, c.plan.packetCells = c.conditions.Bindings, c.conditions.PacketCells()
+	c.plan.blankCells = c.plan.initialCells()
 	for cell, binding := range c.plan.bindings {
 		if binding.Instance != 0 {
 			continue

@@ -31,6 +31,36 @@ func (e *RootError) Error() string {
 	return fmt.Sprintf("the root %q does not name one container that can be used; name one of %s", e.Name, list)
 }
 
+// findStart returns where packets start: at a service, at a container or, if
+// only messages and streams say, at neither.
+func (c *compiler) findStart() (*mdb.Service, *mdb.SequenceContainer, error) {
+	name := c.options.Root
+	if name != "" {
+		root, err := c.findRoot()
+		for _, service := range c.db.Services {
+			if err != nil && !service.Disabled && (service.QualifiedName == name || strings.HasSuffix(service.QualifiedName, "/"+name)) {
+				return service, nil, nil
+			}
+		}
+		return nil, root, err
+	}
+	// A container that only a message identifies is not decoded without it.
+	named := map[*mdb.SequenceContainer]bool{}
+	for _, message := range c.db.Messages {
+		if !message.Disabled && message.Container.RestrictionCriteria == nil {
+			named[message.Container] = true
+		}
+	}
+	root, err := c.findRoot()
+	for base, heirs := range c.heirs {
+		c.heirs[base] = slices.DeleteFunc(heirs, func(heir *mdb.SequenceContainer) bool { return named[heir] })
+	}
+	if err != nil && len(c.db.Messages)+len(c.frameStreams()) > 0 || named[root] && len(c.heirs[root]) == 0 {
+		return nil, nil, nil
+	}
+	return nil, root, err
+}
+
 // findRoot returns nil for a database with no telemetry container.
 func (c *compiler) findRoot() (*mdb.SequenceContainer, error) {
 	name := c.options.Root
@@ -55,8 +85,6 @@ func (c *compiler) findRoot() (*mdb.SequenceContainer, error) {
 		return nil, nil
 	case name == "" && len(candidates) == 1:
 		return candidates[0], nil
-	case name == "" && slices.ContainsFunc(c.db.Streams, func(s *mdb.Stream) bool { return s.Container != nil || s.Service != nil }):
-		return nil, nil // each stream names its own
 	}
 	err := &RootError{Name: name}
 	for _, from := range candidates {

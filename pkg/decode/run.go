@@ -17,6 +17,7 @@ type run struct {
 	fields    []placed
 	low, high int // the bits that the fields span
 	end       int // the position afterwards
+	parts     []part
 
 	// The passes, made by link. Each is in the order of the fields.
 	loadEnd     int // the byte after the last that a load touches

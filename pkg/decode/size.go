@@ -35,6 +35,16 @@ func product(a, b int64) int64 {
 
 // entrySize returns the bits that an entry takes when it is included.
 func (c *compiler) entrySize(entry *mdb.Entry) int64 {
+	size := c.occurrenceSize(entry)
+	if repeat := entry.Repeat; repeat != nil {
+		count := fixed(&repeat.Count)
+		size = sum(product(count, size), product(max(count-1, 0), fixed(&repeat.Offset)))
+	}
+	return size
+}
+
+// occurrenceSize is entrySize without the entry's repeats.
+func (c *compiler) occurrenceSize(entry *mdb.Entry) int64 {
 	size := int64(variable)
 	switch {
 	case entry.Disabled:
@@ -44,10 +54,8 @@ func (c *compiler) entrySize(entry *mdb.Entry) int64 {
 		if _, err := c.table.First(entry.Parameter); err == nil {
 			size = c.typeSize(entry.Parameter.Type, entry.Dimensions)
 		}
-	}
-	if repeat := entry.Repeat; repeat != nil {
-		count := fixed(&repeat.Count)
-		size = sum(product(count, size), product(max(count-1, 0), fixed(&repeat.Offset)))
+	case segmented(entry) != nil:
+		size = known(int64(entry.SizeInBits))
 	}
 	return size
 }
@@ -89,12 +97,7 @@ func elementCount(dimension mdb.Dimension) int64 {
 }
 
 // declaredSize returns the size that a container's BinaryEncoding gives it.
-func declaredSize(of *mdb.SequenceContainer) int64 {
-	if of.BinaryEncoding == nil {
-		return variable
-	}
-	return fixed(of.BinaryEncoding.Size)
-}
+func declaredSize(of *mdb.SequenceContainer) int64 { return fixed(sizeOf(of)) }
 
 func (c *compiler) containerSize(of *mdb.SequenceContainer) int64 {
 	if size, done := c.sizes[of]; done {
@@ -102,7 +105,7 @@ func (c *compiler) containerSize(of *mdb.SequenceContainer) int64 {
 	}
 	c.sizes[of] = variable // ends a cycle
 	size := declaredSize(of)
-	if size < 0 && len(c.heirs[of]) == 0 {
+	if sizeOf(of) == nil && len(c.heirs[of]) == 0 {
 		size = 0
 		for part := of; part != nil; part = part.BaseContainer {
 			for _, entry := range part.Entries {
@@ -112,7 +115,7 @@ func (c *compiler) containerSize(of *mdb.SequenceContainer) int64 {
 				} else if at != nil {
 					size = variable
 				}
-				if entry.IncludeCondition != nil {
+				if entry.IncludeCondition != nil || sizeOf(part) != nil {
 					size = variable
 				}
 			}

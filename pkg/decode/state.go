@@ -50,6 +50,7 @@ const checkpointFormat = 1
 type checkpoint struct {
 	Format     int             `json:"format"`
 	Values     []savedValue    `json:"values"`
+	Containers savedContainers `json:"containers,omitzero"`
 	Samples    savedSamples    `json:"samples,omitzero"`
 	Algorithms savedAlgorithms `json:"algorithms,omitzero"`
 }
@@ -77,7 +78,7 @@ func (p *Plan) cellName(cell int) cellName {
 
 // MarshalBinary saves the last values that later packets may depend on.
 func (d *Decoder) MarshalBinary() ([]byte, error) {
-	saved := checkpoint{Format: checkpointFormat, Samples: d.saveSamples(), Algorithms: d.saveAlgorithms()}
+	saved := checkpoint{Format: checkpointFormat, Containers: d.saveContainers(), Samples: d.saveSamples(), Algorithms: d.saveAlgorithms()}
 	for i, cell := range d.cells {
 		initial := d.plan.bindings[i].Initial
 		if cell.Known != initial.Known || cell.Known && (cell.Word != initial.Word || !slices.Equal(cell.Bytes, initial.Bytes)) {
@@ -108,6 +109,7 @@ func (d *Decoder) UnmarshalBinary(data []byte) error {
 			d.cells[i] = cell
 		}
 	}
+	d.restoreContainers(saved.Containers)
 	d.restoreSamples(saved.Samples)
 	d.restoreAlgorithms(saved.Algorithms)
 	return nil

@@ -3,7 +3,6 @@ package condition
 import (
 	"bytes"
 	"cmp"
-	"errors"
 	"fmt"
 	"math"
 
@@ -21,6 +20,7 @@ const (
 	labelled              // left has the label text
 	textOrder             // left's bytes against text
 	cellOrder             // left against right
+	custom                // a script says so
 )
 
 // Condition is a compiled MatchCriteria. The zero value always holds. A
@@ -34,6 +34,8 @@ type Condition struct {
 	operator    mdb.Operator
 	text        []byte
 	field       *record.Field
+	literal     string // as written
+	script      *scripted
 }
 
 // Holds evaluates the condition.
@@ -46,6 +48,10 @@ func (c *Condition) Holds(cells []Cell) bool {
 			}
 		}
 		return !decisive
+	}
+	if c.form == custom {
+		holds, _ := c.script.run(cells) // one that fails does not hold
+		return holds
 	}
 	left := &cells[c.left.Cell]
 	if !left.Known {
@@ -123,7 +129,7 @@ func (c *Compiler) Condition(criteria *mdb.MatchCriteria) (Condition, error) {
 	case criteria == nil:
 		return Condition{}, nil
 	case criteria.CustomAlgorithm != nil:
-		return Condition{}, errors.New("a CustomAlgorithm as a condition is not supported")
+		return c.custom(criteria.CustomAlgorithm)
 	case criteria.Comparison != nil:
 		return c.comparison(criteria.Comparison)
 	}
@@ -150,7 +156,7 @@ func (c *Compiler) comparison(from *mdb.Comparison) (Condition, error) {
 	if err != nil {
 		return Condition{}, err
 	}
-	test := Condition{left: left, operator: from.Operator, field: &c.dict.Fields[left.field]}
+	test := Condition{left: left, operator: from.Operator, literal: from.Value, field: &c.dict.Fields[left.field]}
 	if from.Right == nil {
 		return c.againstLiteral(test, from.Value)
 	}

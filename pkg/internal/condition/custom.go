@@ -1,0 +1,78 @@
+package condition
+
+import (
+	"fmt"
+
+	"github.com/perigee-ground/perigee/pkg/internal/script"
+	"github.com/perigee-ground/perigee/pkg/mdb"
+	"github.com/perigee-ground/perigee/pkg/record"
+)
+
+// A scripted condition is a CustomAlgorithm.
+type scripted struct {
+	name    string
+	program *script.Program
+	inputs  []scriptInput
+}
+
+type scriptInput struct {
+	field      *record.Field
+	value, raw Operand
+}
+
+func (c *Compiler) custom(from *mdb.Algorithm) (Condition, error) {
+	program, err := script.Compile(from)
+	if err != nil {
+		return Condition{}, fmt.Errorf("the CustomAlgorithm %s: %w", from.Name, err)
+	}
+	s := &scripted{name: from.Name, program: program}
+	for _, from := range from.Inputs {
+		var input scriptInput
+		if input.value, err = c.Operand(from.Ref); err != nil {
+			return Condition{}, err
+		}
+		raw := *from.Ref
+		raw.UseCalibratedValue = false
+		if input.raw, err = c.Operand(&raw); err != nil {
+			return Condition{}, err
+		}
+		input.field = &c.dict.Fields[input.value.field]
+		s.inputs = append(s.inputs, input)
+	}
+	return Condition{form: custom, script: s}, nil
+}
+
+// run reports whether the script returns true, or a number other than 0.
+func (s *scripted) run(cells []Cell) (bool, error) {
+	call := script.Call{Inputs: make([]script.Input, len(s.inputs))}
+	for i, input := range s.inputs {
+		call.Inputs[i] = script.Input{Value: input.read(input.value, cells), Raw: input.read(input.raw, cells)}
+	}
+	result, err := s.program.Run(call)
+	if err != nil {
+		return false, err
+	}
+	switch returned := result.Returned.(type) {
+	case bool:
+		return returned, nil
+	case float64:
+		return returned < 0 || returned > 0, nil
+	}
+	return false, fmt.Errorf("it returned %v, not true or false", result.Returned)
+}
+
+func (i *scriptInput) read(operand Operand, cells []Cell) any {
+	cell := &cells[operand.Cell]
+	if !cell.Known {
+		return nil
+	}
+	return script.Value(i.field, record.Scalar{Kind: operand.Kind, Word: cell.Word, Bytes: cell.Bytes})
+}
+
+func (s *scripted) explain(cells []Cell) (bool, string) {
+	holds, err := s.run(cells)
+	if err != nil {
+		return false, fmt.Sprintf("the algorithm %s failed: %v", s.name, err)
+	}
+	return holds, fmt.Sprintf("the algorithm %s gives %v", s.name, holds)
+}
