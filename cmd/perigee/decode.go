@@ -8,7 +8,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/perigee-ground/perigee/internal/config"
 	"github.com/perigee-ground/perigee/internal/export"
 	"github.com/perigee-ground/perigee/internal/offline"
 	"github.com/perigee-ground/perigee/pkg/decode"
@@ -19,7 +18,7 @@ type decodeFlags struct {
 	options   decode.Options
 	format    export.Format
 	output    string
-	skip      int
+	framing   offline.Framing
 	strict    bool
 }
 
@@ -27,12 +26,15 @@ func newDecodeCommand() *cobra.Command {
 	f := &decodeFlags{format: export.CSV}
 	cmd := &cobra.Command{
 		Use:   "decode --db FILE... PACKETS",
-		Short: "Decode a file of packets to values",
+		Short: "Decode a file of packets or frames to values",
 		Long: `Decode a file of space packets to calibrated, limit-checked values, a row each.
+A file of the bits of one of the database's streams is recognised, and read as frames.
 
 Packets that the database does not fit, and bytes that are in no packet, are
-reported on standard error. The exit status is 1 if bytes were lost.`,
+reported on standard error. The exit status is 1 if bytes or segments of
+packets were lost, or if a stream gave no frame.`,
 		Example: "  perigee decode --db sat.xml pass.bin > values.csv\n" +
+			"  perigee decode --db trivialsat.xml --stream Downlink capture.bin\n" +
 			"  perigee frames pass.cadu --packets pass.bin && perigee decode --db sat.xml --format parquet -o pass.parquet pass.bin",
 		Args: cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error { return f.run(cmd, args[0]) },
@@ -42,7 +44,7 @@ reported on standard error. The exit status is 1 if bytes were lost.`,
 	flags.StringVar(&f.options.Root, "root", "", "the `container` at which packets start (default: found from the database)")
 	flags.Var(&f.format, "format", "the output's format")
 	flags.StringVarP(&f.output, "output", "o", "-", "the `file` to write")
-	flags.IntVar(&f.skip, "skip", 0, "`bytes` to skip before each packet")
+	addFramingFlags(cmd, &f.framing)
 	flags.StringVar(&f.options.TimeParameter, "time", "", "the `parameter` that dates a packet (default: its first absolute time)")
 	flags.BoolVar(&f.options.RoundIntegers, "round-integers", false, "round the calibrated values of integer types half up")
 	flags.BoolVar(&f.strict, "strict", false, "refuse a database that has warnings")
@@ -51,8 +53,8 @@ reported on standard error. The exit status is 1 if bytes were lost.`,
 }
 
 func (f *decodeFlags) run(cmd *cobra.Command, path string) (err error) {
-	if f.skip < 0 || f.skip > config.MaxPrefix {
-		return usagef("--skip must be 0 to %d", config.MaxPrefix)
+	if err := checkFramingFlags(cmd, &f.framing); err != nil {
+		return err
 	}
 	if f.format == export.Parquet && f.output == "-" && isTerminal(cmd.OutOrStdout()) {
 		return usagef("Parquet is not text; name a file with --output")
@@ -70,23 +72,29 @@ func (f *decodeFlags) run(cmd *cobra.Command, path string) (err error) {
 		return errors.Join(err, in.Close())
 	}
 	rows := export.NewWriter(out, f.format, export.Decoded)
-	report, err := offline.Decode(db, in, f.skip, rows)
+	report, err := offline.Decode(db, in, f.framing, rows)
 	if err := cmp.Or(err, rows.Close(), out.Close(), in.Close()); err != nil {
 		return err
 	}
-	return printDecodeReport(cmd.ErrOrStderr(), in.name, report)
+	return printDecodeReport(cmd.ErrOrStderr(), in.name, report, f.framing.FrameLength > 0)
 }
 
-func printDecodeReport(w io.Writer, name string, report offline.Report) error {
+func printDecodeReport(w io.Writer, name string, report offline.Report, bare bool) error {
 	for _, loss := range report.Losses {
 		fmt.Fprintf(w, "%s: %s\n", name, loss)
 	}
 	for _, fault := range report.Faults {
 		fmt.Fprintf(w, "%s: %s\n", name, fault)
 	}
+	if report.Format != nil {
+		return printFrameReport(w, name, report, bare)
+	}
 	fmt.Fprintf(w, "%s: %d values from %d packet(s)", name, report.Values, report.Packets)
 	if report.Idle > 0 {
 		fmt.Fprintf(w, ", %d of them idle", report.Idle)
+	}
+	if joined := report.Segments; joined.Joined > 0 {
+		fmt.Fprintf(w, ", %d of them joined into %d", joined.Segments, joined.Joined)
 	}
 	fmt.Fprintln(w)
 	switch {
@@ -96,6 +104,8 @@ func printDecodeReport(w io.Writer, name string, report offline.Report) error {
 		return fmt.Errorf("%s: %d of %d bytes are in no packet; if it holds frames, use \"perigee frames\", and if each packet has a prefix, --skip", name, report.LostBytes, report.Bytes)
 	case report.LostBytes > 0:
 		return fmt.Errorf("%s: %d of %d bytes are in no packet", name, report.LostBytes, report.Bytes)
+	case report.Segments.LostSegments > 0:
+		return fmt.Errorf("%s: %d segment(s) are in no joined packet", name, report.Segments.LostSegments)
 	default:
 		return nil
 	}

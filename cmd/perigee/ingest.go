@@ -18,6 +18,7 @@ import (
 	"github.com/perigee-ground/perigee/internal/bus"
 	"github.com/perigee-ground/perigee/internal/client"
 	"github.com/perigee-ground/perigee/internal/config"
+	"github.com/perigee-ground/perigee/internal/framing"
 )
 
 type ingestFlags struct {
@@ -25,6 +26,7 @@ type ingestFlags struct {
 	live, wait, json bool
 	linkFile, as     string
 	skip             int
+	framing          framing.Settings
 	stall            time.Duration
 }
 
@@ -35,9 +37,10 @@ func newIngestCommand() *cobra.Command {
 		Short: "Send a file of packets or frames to a running Perigee",
 		Long: `Send a file of packets or frames to a running Perigee, which recognises what it holds.
 The file is playback data unless --live is given. Sending it again in the same
-way doubles nothing.`,
+way doubles nothing, and a message says so.`,
 		Example: `  perigee ingest pass.bin --wait
   perigee ingest capture.cadu --spacecraft wise --link station.yaml
+  perigee ingest capture.bin --stream Downlink
   zcat packets.gz | perigee ingest - --skip 4 --live`,
 		Args: cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error { return flags.ingest(cmd, args[0]) },
@@ -50,6 +53,7 @@ way doubles nothing.`,
 	set.StringVar(&flags.linkFile, "link", "", "read frames by the settings in this link `file`")
 	set.StringVar(&flags.as, "as", "", "what the file holds: `packets` or frames")
 	set.IntVar(&flags.skip, "skip", 0, "skip this many `bytes` before each packet")
+	addStreamFlags(cmd, &flags.framing)
 	set.BoolVar(&flags.json, "json", false, "print the result as JSON")
 	return cmd
 }
@@ -62,10 +66,16 @@ func (f *ingestFlags) query() (url.Values, error) {
 		return nil, usagef("--skip must be from 0 to %d", config.MaxPrefix)
 	case (f.as == "packets" || f.skip > 0) && (f.as == "frames" || f.linkFile != ""):
 		return nil, usagef("a file holds either packets (--as packets, --skip) or frames (--as frames, --link)")
+	case f.framing.Given() && (f.as == "packets" || f.skip > 0 || f.linkFile != ""):
+		return nil, usagef("--stream and --frame-length are for frames that hold no packets, and go with none of --as packets, --skip and --link")
 	case f.stall <= 0:
 		return nil, usagef("--stall must be more than 0")
 	}
 	query := url.Values{"live": {strconv.FormatBool(f.live)}, "as": {f.as}, "skip": {strconv.Itoa(f.skip)}}
+	if f.framing.Given() {
+		query.Set("stream", f.framing.Stream)
+		query.Set("frame_length", strconv.Itoa(f.framing.FrameLength))
+	}
 	if f.linkFile == "" {
 		return query, nil
 	}
@@ -80,6 +90,9 @@ func (f *ingestFlags) query() (url.Values, error) {
 
 func (f *ingestFlags) ingest(cmd *cobra.Command, path string) error {
 	ctx := cmd.Context()
+	if err := checkStreamFlags(cmd, f.framing); err != nil {
+		return err
+	}
 	query, err := f.query()
 	if err != nil {
 		return err
@@ -97,6 +110,11 @@ func (f *ingestFlags) ingest(cmd *cobra.Command, path string) error {
 	_ = in.Close()
 	if err != nil {
 		return err
+	}
+	for _, stream := range result.Streams {
+		if stream.SentBefore != "" {
+			fmt.Fprintf(cmd.ErrOrStderr(), "%s: %s\n", in.name, describeRepeat(ctx, c, spacecraft, stream))
+		}
 	}
 	if err := f.report(cmd, in.name, &result); err != nil || !f.wait {
 		return err
@@ -132,6 +150,18 @@ func (f *ingestFlags) report(cmd *cobra.Command, name string, result *api.Upload
 		fmt.Fprintf(cmd.OutOrStdout(), "%s ingested as %s stream %s\n", countOf(int(stream.Packets), "packet"), kind, stream.Stream)
 	}
 	return nil
+}
+
+// describeRepeat asks the archive, which may not yet have the packets that were sent before.
+func describeRepeat(ctx context.Context, c *client.Client, spacecraft string, stream api.UploadedStream) string {
+	ctx, cancel := context.WithTimeout(ctx, 5*time.Second)
+	defer cancel()
+	var stored api.StreamProgress
+	err := c.JSON(ctx, http.MethodGet, client.SpacecraftPath(spacecraft, "streams/"+stream.Stream), nil, nil, &stored)
+	if err != nil || stored.Packets < stream.Packets {
+		return fmt.Sprintf("these packets were already ingested at %s; each is kept only once", stream.SentBefore)
+	}
+	return fmt.Sprintf("already archived (ingested at %s), so nothing changes, and its values are not decoded again", stream.SentBefore)
 }
 
 // awaitStream polls the archive. It rides out errors, as the archive may be restarting.

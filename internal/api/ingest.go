@@ -29,6 +29,8 @@ type UploadedStream struct {
 	Stream  string `json:"stream"`
 	Live    bool   `json:"live"`
 	Packets uint64 `json:"packets"`
+	// SentBefore is when the same packets were first ingested, if this was a repeat.
+	SentBefore string `json:"sent_before,omitempty"`
 }
 
 // LinkCounters say what became of the bytes of a link or a file.
@@ -36,7 +38,7 @@ type LinkCounters struct {
 	Bytes            uint64 `json:"bytes"`
 	Frames           uint64 `json:"frames"`
 	CorrectedSymbols uint64 `json:"corrected_symbols"`
-	Packets          uint64 `json:"packets"` // without idle ones
+	Packets          uint64 `json:"packets"` // without idle ones; segments, and the frames of a stream, count too
 	IdlePackets      uint64 `json:"idle_packets"`
 	Losses           Losses `json:"losses"`
 }

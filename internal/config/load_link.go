@@ -10,6 +10,7 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/perigee-ground/perigee/pkg/ccsds/link"
+	"github.com/perigee-ground/perigee/pkg/stream"
 )
 
 // MaxPrefix is the most bytes that can be skipped before each packet.
@@ -85,6 +86,7 @@ func (l *loader) link(node *yaml.Node, path string) Link {
 	}
 	if !l.faulty[settingsPath] {
 		l.checkContent(path, &result)
+		l.checkStream(path, &result)
 	}
 	return result
 }
@@ -127,6 +129,21 @@ func (l *loader) checkTransport(path string, entry *Link) {
 		l.failf(path, "%q needs the host and the port to connect to", address)
 	case kind != "tcp_client" && port != 0:
 		l.claim(path, kind, address)
+	}
+}
+
+func (l *loader) checkStream(path string, entry *Link) {
+	name, length := join(path, "stream"), join(path, "frame_length")
+	entry.StreamPlace = l.place(name)
+	switch {
+	case entry.FrameLength != 0 && entry.Frames != nil:
+		l.failf(length, "is for frames that hold no packets; the length of transfer frames goes under the key link")
+	case entry.Stream != "" && entry.Frames != nil:
+		l.failf(name, "a link has either a stream or transfer frames (the key link), not both")
+	case entry.FrameLength < 0 || entry.FrameLength > stream.MaxFrameLength:
+		l.failf(length, "must be from 1 to %d bytes, not %d", stream.MaxFrameLength, entry.FrameLength)
+	case entry.Prefix > 0 && entry.Framing().Given():
+		l.failf(join(path, "prefix"), "is for bare packets, but this link has frames")
 	}
 }
 

@@ -77,6 +77,7 @@ func (l *loader) spacecraft(node *yaml.Node, path string) Spacecraft {
 		Root          string      `yaml:"root"`
 		RoundIntegers bool        `yaml:"round_integers"`
 		Time          yaml.Node   `yaml:"time"`
+		JoinNodes     []yaml.Node `yaml:"join"`
 		LinkNodes     []yaml.Node `yaml:"links"`
 	}
 	l.bind(node, path, &entry)
@@ -99,6 +100,9 @@ func (l *loader) spacecraft(node *yaml.Node, path string) Spacecraft {
 	craft.RootPlace, craft.TimePlace = l.place(join(path, "root")), l.place(join(path, "time"))
 	l.checkLanes(join(path, "lanes"), craft.Lanes)
 	l.checkSequence(join(path, "sequence"), craft.Sequence)
+	for i := 0; i < len(entry.JoinNodes) && !l.hopeless(); i++ {
+		craft.Join = append(craft.Join, l.joinRule(&entry.JoinNodes[i], join(join(path, "join"), i)))
+	}
 	for i := 0; i < len(entry.LinkNodes) && !l.hopeless(); i++ {
 		craft.Links = append(craft.Links, l.link(&entry.LinkNodes[i], join(join(path, "links"), i)))
 	}
@@ -167,6 +171,24 @@ func (l *loader) checkSequence(path string, rules []SequenceRule) {
 			}
 		}
 	}
+}
+
+// joinRule takes a number for a rule with only an APID.
+func (l *loader) joinRule(node *yaml.Node, path string) (rule packet.JoinRule) {
+	apidPath := path
+	if node.Kind == yaml.ScalarNode {
+		l.bind(node, path, &rule.APID)
+	} else {
+		l.bind(node, path, &rule)
+		if apidPath = join(path, "apid"); !l.has(apidPath) {
+			l.failf(apidPath, "a join rule needs one")
+		}
+	}
+	l.checkAPID(apidPath, rule.APID, parent(path))
+	if most := packet.MaxLength - packet.MinLength; rule.SecondaryHeader < 0 || rule.SecondaryHeader > most {
+		l.failf(join(path, "secondary_header"), "must be from 0 to %d bytes, not %d", most, rule.SecondaryHeader)
+	}
+	return rule
 }
 
 func (l *loader) checkAPID(path string, apid int, scope string) {

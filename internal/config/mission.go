@@ -3,7 +3,9 @@ package config
 import (
 	"slices"
 
+	"github.com/perigee-ground/perigee/internal/framing"
 	"github.com/perigee-ground/perigee/pkg/ccsds/link"
+	"github.com/perigee-ground/perigee/pkg/ccsds/packet"
 	"github.com/perigee-ground/perigee/pkg/decode"
 )
 
@@ -21,7 +23,9 @@ type Spacecraft struct {
 	// Lanes lists the APIDs of lanes 1 and up. All other APIDs are in lane 0.
 	Lanes    [][]int        `yaml:"lanes"`
 	Sequence []SequenceRule `yaml:"sequence"`
-	Links    []Link
+	// Join lists the APIDs whose segmented packets are joined.
+	Join  []packet.JoinRule
+	Links []Link
 	// RootPlace and TimePlace are the FILE:LINE of the two keys that can be
 	// checked only against the database. They are empty if the key is absent.
 	RootPlace, TimePlace string
@@ -52,8 +56,13 @@ type Link struct {
 	UDP       string `yaml:"udp"`
 	Folder    string `yaml:"folder"`
 
-	// Frames is nil for bare packets.
+	// Frames is nil for bare packets, and for the frames of a stream.
 	Frames *link.Config
+	// Stream and FrameLength ask for frames that hold no packets, and StreamPlace
+	// is the FILE:LINE of the first, which can be checked only against the database.
+	Stream      string `yaml:"stream"`
+	FrameLength int    `yaml:"frame_length"`
+	StreamPlace string
 	// Prefix is the number of bytes to skip before each bare packet.
 	Prefix int `yaml:"prefix"`
 
@@ -72,6 +81,11 @@ func SingleSpacecraft(databaseFiles []string) *Mission {
 // Lane returns the lane that an APID's packets take.
 func (s *Spacecraft) Lane(apid int) uint32 {
 	return uint32(1 + slices.IndexFunc(s.Lanes, func(lane []int) bool { return slices.Contains(lane, apid) }))
+}
+
+// Framing returns the settings of a link whose frames hold no packets.
+func (l *Link) Framing() framing.Settings {
+	return framing.Settings{Stream: l.Stream, FrameLength: l.FrameLength}
 }
 
 // Transport returns the key that says how the link's data arrives, and its value.

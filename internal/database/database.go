@@ -9,6 +9,7 @@ import (
 	"github.com/perigee-ground/perigee/pkg/alarm"
 	"github.com/perigee-ground/perigee/pkg/decode"
 	"github.com/perigee-ground/perigee/pkg/mdb"
+	"github.com/perigee-ground/perigee/pkg/stream"
 	"github.com/perigee-ground/perigee/pkg/xtce"
 )
 
@@ -65,6 +66,6 @@ func (c *Compiled) compile(options decode.Options) (*decode.Plan, *alarm.Rules, 
 	if err != nil {
 		return nil, nil, err
 	}
-	c.Problems = slices.Concat(c.Problems, plan.Problems(), rules.Problems())
+	c.Problems = slices.Concat(c.Problems, stream.Check(c.Model), plan.Problems(), rules.Problems())
 	return plan, rules, nil
 }

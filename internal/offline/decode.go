@@ -1,10 +1,8 @@
-// Package offline decodes a file of packets with no service running, by the
+// Package offline decodes a file of packets or frames with no service running, by the
 // same decoder and alarm rules that the services use.
 package offline
 
 import (
-	"cmp"
-	"errors"
 	"fmt"
 	"io"
 
@@ -24,10 +22,8 @@ const (
 
 // Report says what became of a file.
 type Report struct {
-	packet.Stats
+	Input
 	Values, Idle int64
-	// Losses holds the first few.
-	Losses []packet.Loss
 	// Faults lists each way in which packets ended badly, in order of first sight.
 	Faults []*Fault
 }
@@ -36,12 +32,16 @@ type Report struct {
 type Fault struct {
 	decode.Outcome
 	Packets int64
-	// First is the index of the first such packet, and APID its APID.
-	First int64
-	APID  int
+	// First is the index of the first such packet, and APID its APID, or Stream its stream.
+	First  int64
+	APID   int
+	Stream string
 }
 
 func (f *Fault) String() string {
+	if f.Stream != "" {
+		return fmt.Sprintf("%s (first: frame %d, stream %s)", database.DescribeFault(f.Outcome, f.Packets), f.First, f.Stream)
+	}
 	return fmt.Sprintf("%s (first: packet %d, APID %d)", database.DescribeFault(f.Outcome, f.Packets), f.First, f.APID)
 }
 
@@ -57,41 +57,27 @@ type run struct {
 	err     error
 }
 
-// Decode writes a row for each value in a stream of packets, each of which
-// follows prefix bytes of something else. It does not close out.
-func Decode(db *database.Compiled, in io.Reader, prefix int, out export.Writer) (Report, error) {
+// Decode writes a row for each value in a file. It does not close out.
+func Decode(db *database.Compiled, in io.Reader, how Framing, out export.Writer) (Report, error) {
 	r := &run{
 		dict: db.Plan.Dictionary(), decoder: db.Plan.NewDecoder(), monitor: db.Rules.NewMonitor(),
 		out: out, faults: map[decode.Outcome]*Fault{},
 	}
-	splitter := packet.NewSplitter(prefix, r.take)
-	splitter.OnLoss = func(loss packet.Loss) {
-		if len(r.report.Losses) < maxLosses {
-			r.report.Losses = append(r.report.Losses, loss)
-		}
-	}
-	buffer := make([]byte, readSize)
-	for r.err == nil {
-		n, err := in.Read(buffer)
-		_, _ = splitter.Write(buffer[:n])
-		if errors.Is(err, io.EOF) {
-			splitter.Flush()
-			break
-		}
-		r.err = cmp.Or(r.err, err)
-	}
-	r.report.Stats = splitter.Stats()
+	r.report.Input, r.err = Read(db.Model, in, how, func(origin decode.Origin, data []byte) error {
+		r.take(origin, data)
+		return r.err
+	})
 	return r.report, r.err
 }
 
-func (r *run) take(data []byte) {
+func (r *run) take(origin decode.Origin, data []byte) {
 	defer func() { r.row.Packet++ }()
-	if packet.APID(data) == packet.IdleAPID {
+	if origin.Stream == "" && packet.APID(data) == packet.IdleAPID {
 		r.report.Idle++
 		return
 	}
-	if outcome := r.decoder.Decode(data, 0, &r.values); outcome.Result != decode.Complete {
-		r.countFault(outcome, int(packet.APID(data)))
+	if outcome := r.decoder.DecodeFrom(origin, data, 0, &r.values); outcome.Result != decode.Complete {
+		r.countFault(outcome, origin.Stream, data)
 	}
 	levels, _ := r.monitor.Check(&r.values)
 	r.report.Values += int64(len(levels))
@@ -105,10 +91,13 @@ func (r *run) take(data []byte) {
 	}
 }
 
-func (r *run) countFault(outcome decode.Outcome, apid int) {
+func (r *run) countFault(outcome decode.Outcome, stream string, data []byte) {
 	f := r.faults[outcome]
 	if f == nil {
-		f = &Fault{Outcome: outcome, First: r.row.Packet, APID: apid}
+		f = &Fault{Outcome: outcome, First: r.row.Packet, Stream: stream}
+		if stream == "" {
+			f.APID = int(packet.APID(data))
+		}
 		r.faults[outcome], r.report.Faults = f, append(r.report.Faults, f)
 	}
 	f.Packets++

@@ -3,11 +3,8 @@ package spool
 import (
 	"bytes"
 	"encoding/binary"
-	"errors"
 	"fmt"
 	"hash/crc32"
-	"io"
-	"os"
 )
 
 const (
@@ -39,22 +36,12 @@ func appendBlockHeader(dst, block []byte) []byte {
 }
 
 // checkVersion refuses a file of another version, which would otherwise be
-// taken for damage and deleted. It returns the file's size.
-func checkVersion(path string) (int64, error) {
-	file, err := os.Open(path)
-	if err != nil {
-		return 0, err
+// taken for damage and deleted.
+func checkVersion(data []byte) error {
+	if rest, ours := bytes.CutPrefix(data, []byte(fileMagic)); ours && len(rest) > 0 && rest[0] != version {
+		return fmt.Errorf("it is a spool file of version %d, and this Perigee reads version %d", rest[0], version)
 	}
-	defer file.Close()
-	var header [fileHeaderLength]byte
-	n, err := file.ReadAt(header[:], 0)
-	if err != nil && !errors.Is(err, io.EOF) {
-		return 0, err
-	}
-	if found := header[len(fileMagic)]; n == len(header) && string(header[:len(fileMagic)]) == fileMagic && found != version {
-		return 0, fmt.Errorf("%s is a spool file of version %d, and this Perigee reads version %d: drain it with the Perigee that wrote it", path, found, version)
-	}
-	return file.Seek(0, io.SeekEnd)
+	return nil
 }
 
 // parseSegment goes on after damage at the next block whose checksums hold.

@@ -15,7 +15,8 @@ import (
 )
 
 const (
-	suffix = ".spool"
+	suffix      = ".spool"
+	asideSuffix = ".unreadable"
 	// segmentSize is the size at which a file takes no further block.
 	segmentSize = 4 << 20
 )
@@ -50,19 +51,23 @@ func Open(dir string, limit int64) (*Spool, error) {
 	}
 	s := &Spool{dir: dir, limit: limit}
 	for _, entry := range entries {
-		digits, ours := strings.CutSuffix(entry.Name(), suffix)
+		name, aside := strings.CutSuffix(entry.Name(), asideSuffix)
+		digits, ours := strings.CutSuffix(name, suffix)
 		number, err := strconv.ParseUint(digits, 16, 64)
 		if !ours || err != nil {
 			continue
 		}
+		// A file that was set aside keeps its number, so that it can be put back.
+		if s.next = number + 1; aside {
+			continue
+		}
+		var size int64
 		path := filepath.Join(dir, entry.Name())
-		size, err := checkVersion(path)
-		if err != nil {
-			return nil, err
+		if info, err := os.Stat(path); err == nil { // else Oldest will say what is wrong
+			size = info.Size()
 		}
 		s.segments = append(s.segments, segment{path, size})
 		s.size += size
-		s.next = number + 1
 	}
 	return s, nil
 }
@@ -160,8 +165,8 @@ func (s *Spool) Sync() error {
 	return errors.Join(errs...)
 }
 
-// Oldest returns the blocks of the oldest file, which stays until Remove. The
-// spool must not be empty.
+// Oldest returns the blocks of the oldest file, which stays until Remove or
+// SetAside. The spool must not be empty. Path is set even after an error.
 func (s *Spool) Oldest() (Contents, error) {
 	s.mu.Lock()
 	oldest := s.segments[0]
@@ -171,11 +176,14 @@ func (s *Spool) Oldest() (Contents, error) {
 	}
 	s.mu.Unlock()
 	if err != nil {
-		return Contents{}, err
+		return Contents{Path: oldest.path}, err
 	}
 	data, err := os.ReadFile(oldest.path)
+	if err == nil {
+		err = checkVersion(data)
+	}
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
-		return Contents{}, err
+		return Contents{Path: oldest.path}, err
 	}
 	contents := parseSegment(data)
 	contents.Path = oldest.path
@@ -186,15 +194,26 @@ func (s *Spool) Oldest() (Contents, error) {
 // Remove deletes the file that Oldest returned. If that fails the queue moves
 // on all the same, and the file is read again after the next Open.
 func (s *Spool) Remove() error {
-	s.mu.Lock()
-	oldest := s.segments[0]
-	s.segments = s.segments[1:]
-	s.size -= oldest.size
-	s.mu.Unlock()
-	if err := os.Remove(oldest.path); !errors.Is(err, fs.ErrNotExist) {
+	if err := os.Remove(s.shift().path); !errors.Is(err, fs.ErrNotExist) {
 		return err
 	}
 	return nil
+}
+
+// SetAside is Remove, but keeps the file under a name that Open passes over.
+func (s *Spool) SetAside() (path string, size int64, err error) {
+	oldest := s.shift()
+	path = oldest.path + asideSuffix
+	return path, oldest.size, os.Rename(oldest.path, path)
+}
+
+func (s *Spool) shift() segment {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	oldest := s.segments[0]
+	s.segments = s.segments[1:]
+	s.size -= oldest.size
+	return oldest
 }
 
 // Close syncs the spool and closes it.

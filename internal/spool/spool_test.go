@@ -94,10 +94,20 @@ func TestDamageCostsOnlyTheBlockThatItHits(t *testing.T) {
 	}
 }
 
-func TestAnotherVersionIsRefused(t *testing.T) {
-	_, err := Open(filepath.Dir(testkit.WriteFile(t, "0.spool", "PGSPOOL\x02data")), 1000)
-	if err == nil || !strings.Contains(err.Error(), "version 2") {
+func TestAnotherVersionIsSetAside(t *testing.T) {
+	dir := filepath.Dir(testkit.WriteFile(t, "7.spool", "PGSPOOL\x02data"))
+	s, err := Open(dir, 1000)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if _, err := s.Oldest(); err == nil || !strings.Contains(err.Error(), "version 2") {
 		t.Errorf("got %v", err)
+	}
+	if path, size, err := s.SetAside(); path != filepath.Join(dir, "7.spool.unreadable") || size != 12 || err != nil {
+		t.Errorf("set aside as %s, %d bytes: %v", path, size, err)
+	}
+	if s, err = Open(dir, 1000); err != nil || s.Size() != 0 || s.next != 8 {
+		t.Errorf("opened again: %+v, %v", s, err)
 	}
 }
 

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"strconv"
+	"strings"
 	"time"
 	"unicode/utf8"
 
@@ -70,7 +71,7 @@ func (p *partition) add(ctx context.Context, batch store.Batch, r *bus.Record) (
 	if err := r.Check(); err != nil {
 		return result, badRecord(err)
 	}
-	spacecraft, _ := bus.SplitKey(r.Key)
+	spacecraft, source := bus.SplitKey(r.Key)
 	if spacecraft == "" || !utf8.ValidString(spacecraft) || !utf8.ValidString(r.Header.Link) || !utf8.ValidString(r.Header.Database) {
 		return result, badRecord(errors.New("its key must name a spacecraft, and its key and headers must be UTF-8"))
 	}
@@ -79,11 +80,17 @@ func (p *partition) add(ctx context.Context, batch store.Batch, r *bus.Record) (
 		return result, nil
 	}
 	if p.kind == store.Packets {
-		if len(r.Value) <= packet.HeaderLength {
+		// A stream's frame has no APID, and is kept under that of idle packets, which are never stored.
+		apid := uint32(packet.IdleAPID)
+		switch isFrame := strings.Trim(source, "0123456789") != ""; {
+		case isFrame && len(r.Value) > 0:
+		case len(r.Value) > packet.HeaderLength:
+			apid = uint32(packet.APID(r.Value))
+		default:
 			return result, badRecord(fmt.Errorf("%d bytes are too few for a space packet", len(r.Value)))
 		}
 		result.items = 1
-		result.fresh, result.skipped = batch.AddPacket(spacecraft, &r.Header, uint32(packet.APID(r.Value)), r.Value)
+		result.fresh, result.skipped = batch.AddPacket(spacecraft, &r.Header, apid, r.Value)
 		return result, nil
 	}
 	if err := p.decode(ctx, r); err != nil {

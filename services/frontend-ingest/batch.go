@@ -17,6 +17,7 @@ const (
 	batchFixed   = 13
 	entryFixed   = 28
 	framedFlag   = 4
+	streamFlag   = 8
 )
 
 // route says where a record goes. Each route of a source is a stream of its
@@ -34,8 +35,10 @@ type entry struct {
 	route    route
 	framed   bool
 	scid, vc int
-	id       bus.ID
-	data     []byte
+	// stream is the name of the XTCE stream that data is a frame of. It is empty for a packet.
+	stream []byte
+	id     bus.ID
+	data   []byte
 }
 
 // origin is what the entries of a batch share.
@@ -63,11 +66,16 @@ func (b *batch) add(from *origin, e *entry) {
 	if e.framed {
 		flags |= framedFlag
 	}
-	data = le.AppendUint16(append(data, flags, byte(e.vc)), uint16(e.scid))
+	scid := e.scid
+	if len(e.stream) > 0 {
+		flags, scid = flags|streamFlag, len(e.stream)
+	}
+	data = le.AppendUint16(append(data, flags, byte(e.vc)), uint16(scid))
 	data = le.AppendUint64(data, e.id.Stream)
 	data = le.AppendUint32(data, e.id.Lane)
 	data = le.AppendUint64(data, e.id.Ordinal)
-	data = append(le.AppendUint32(data, uint32(len(e.data))), e.data...)
+	data = le.AppendUint32(data, uint32(len(e.stream)+len(e.data)))
+	data = append(append(data, e.stream...), e.data...)
 	le.PutUint32(data[1:], uint32(len(data)))
 	b.data = data
 	if e.route&isFrame != 0 {
@@ -115,8 +123,12 @@ func nextEntry(data []byte, e *entry) (rest []byte, err error) {
 		id:   bus.ID{Stream: le.Uint64(data[4:]), Lane: le.Uint32(data[12:]), Ordinal: le.Uint64(data[16:])},
 		data: data[entryFixed:][:le.Uint32(data[24:])],
 	}
-	if e.route&isFrame == 0 && len(e.data) < packet.MinLength {
+	rest = data[entryFixed+len(e.data):]
+	switch named := data[0]&streamFlag != 0; {
+	case named && e.scid > 0 && e.scid < len(e.data):
+		e.stream, e.data, e.scid = e.data[:e.scid], e.data[e.scid:], 0
+	case named || e.route&isFrame == 0 && len(e.data) < packet.MinLength:
 		return nil, errBadBatch
 	}
-	return data[entryFixed+len(e.data):], nil
+	return rest, nil
 }

@@ -26,6 +26,13 @@ func (p *pipeline) counters(flushed bool) api.LinkCounters {
 	lost.Add("out_of_order_packets", t.outOfOrder)
 	lost.Add("overflow_packets", t.overflowPackets)
 	lost.Add("overflow_frames", t.overflowFrames)
+	for _, joiner := range p.joiners {
+		lost.Add("lost_segments", joiner.Stats().LostSegments)
+	}
+	if p.framer != nil {
+		addCounters(&c, p.framer.counters())
+		return c
+	}
 	if p.splitter != nil {
 		stats := p.splitter.Stats()
 		c.Bytes = stats.Bytes

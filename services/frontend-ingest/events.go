@@ -34,8 +34,11 @@ const (
 	framesRejected eventKind = "frames.rejected"
 	packetsGap     eventKind = "packets.gap"
 	packetsOrder   eventKind = "packets.order"
+	segmentsLost   eventKind = "segments.lost"
+	streamFailing  eventKind = "stream.failing"
 	bytesLost      eventKind = "bytes.lost"
 	fileTaken      eventKind = "file.ingested"
+	fileRepeated   eventKind = "file.repeated"
 	fileChanged    eventKind = "file.changed"
 	fileRefused    eventKind = "file.refused"
 	spoolStarted   eventKind = "spool.started"
@@ -43,13 +46,14 @@ const (
 	spoolFailing   eventKind = "spool.failing"
 	spoolOverflow  eventKind = "spool.overflow"
 	spoolDamaged   eventKind = "spool.damaged"
+	spoolSetAside  eventKind = "spool.unreadable"
 )
 
 func (k eventKind) severity() (pb.Severity, slog.Level) {
 	switch k {
 	case linkUp, linkLocked, fileTaken, spoolDrained:
 		return pb.Severity_SEVERITY_INFO, slog.LevelInfo
-	case fileRefused, spoolFailing, spoolOverflow, spoolDamaged:
+	case fileRefused, spoolFailing, spoolOverflow, spoolDamaged, spoolSetAside, streamFailing:
 		return pb.Severity_SEVERITY_ERROR, slog.LevelError
 	}
 	return pb.Severity_SEVERITY_WARNING, slog.LevelWarn

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"net/http"
+	"slices"
 	"strings"
 	"time"
 
@@ -16,6 +17,7 @@ import (
 	"github.com/perigee-ground/perigee/internal/api"
 	"github.com/perigee-ground/perigee/internal/config"
 	"github.com/perigee-ground/perigee/pkg/ccsds/tai"
+	"github.com/perigee-ground/perigee/pkg/stream"
 )
 
 // stallLimit is how long a file waits for Kafka to take anything.
@@ -26,8 +28,9 @@ type file struct {
 	name    string
 	content io.ReaderAt
 	size    int64
-	// settings say how to read it, and takenFor says that in words.
+	// settings and format say how to read it, and takenFor says that in words.
 	settings config.Link
+	format   *stream.Format
 	takenFor string
 }
 
@@ -72,9 +75,10 @@ func (c *spacecraft) streamsOf(ctx context.Context, f *file) (streams [routes]ui
 		fmt.Fprintf(digests[r], "%s/%d/", c.Name, r)
 	}
 	var lane [4]byte
-	p, err := c.newPipeline(&f.settings, streams, func(e *entry) {
+	p, err := c.newPipeline(&f.settings, f.format, streams, func(e *entry) {
 		binary.LittleEndian.PutUint32(lane[:], e.id.Lane)
 		_, _ = digests[e.route].Write(lane[:])
+		_, _ = digests[e.route].Write(e.stream)
 		_, _ = digests[e.route].Write(e.data)
 	})
 	if err == nil {
@@ -96,7 +100,7 @@ func (s *source) takeFile(ctx context.Context, f *file) (*api.UploadResult, erro
 	}
 	var queued batch
 	from := origin{link: s.Name, received: tai.Now()}
-	p, err := craft.newPipeline(&f.settings, streams, func(e *entry) { queued.add(&from, e) })
+	p, err := craft.newPipeline(&f.settings, f.format, streams, func(e *entry) { queued.add(&from, e) })
 	if err != nil {
 		return nil, err
 	}
@@ -131,14 +135,11 @@ func (s *source) conclude(f *file, p *pipeline) (*api.UploadResult, error) {
 	result := &api.UploadResult{TakenFor: f.takenFor, Link: f.settings.Frames, LinkCounters: p.counters(true), Notes: p.notes.kept}
 	s.addFile(result.LinkCounters)
 	summary := fmt.Sprintf("%d bytes read as %s", result.Bytes, f.takenFor)
-	if result.Link != nil {
+	if result.Link != nil || f.format != nil {
 		summary += fmt.Sprintf("; %d good frames", result.Frames)
 	}
 	if len(result.Losses) > 0 {
 		summary += "; lost: " + result.Losses.String()
-	}
-	if result.Packets == 0 {
-		return nil, refusef("%q has no packets, or only idle ones (%s)", f.name, summary)
 	}
 	for to := range playback + 1 {
 		part := api.UploadedStream{Stream: fmt.Sprintf("%016x", p.streams[to]), Live: to != playback}
@@ -149,8 +150,24 @@ func (s *source) conclude(f *file, p *pipeline) (*api.UploadResult, error) {
 			result.Streams = append(result.Streams, part)
 		}
 	}
+	switch {
+	case len(result.Streams) > 0:
+	case f.format != nil:
+		return nil, refusef("%q has no frames (%s)", f.name, summary)
+	case result.Packets > 0:
+		return nil, refusef("%q has only segments that cannot be joined (%s)", f.name, summary)
+	default:
+		return nil, refusef("%q has no packets, or only idle ones (%s)", f.name, summary)
+	}
 	result.Stream = result.Streams[0].Stream
-	s.events.emit(fileTaken, fmt.Sprintf("%q: %d packets (%s)", f.name, result.Packets, summary),
+	kind := fileTaken
+	if err := s.craft.service.sent.note(result.Streams); err != nil {
+		s.craft.service.env.Log.Warn("a file that is sent again may not be known for a repeat", "error", err)
+	}
+	if !slices.ContainsFunc(result.Streams, func(part api.UploadedStream) bool { return part.SentBefore == "" }) {
+		kind, summary = fileRepeated, summary+"; the same packets were ingested at "+result.Streams[0].SentBefore+", so they add nothing"
+	}
+	s.events.emit(kind, fmt.Sprintf("%q: %d packets (%s)", f.name, result.Packets, summary),
 		map[string]string{"file": strings.ToValidUTF8(f.name, "?"), "stream": result.Stream, "packets": fmt.Sprint(result.Packets)})
 	return result, nil
 }

@@ -102,9 +102,12 @@ func (f *folder) take(ctx context.Context, name string, settled stamp) error {
 		return err
 	}
 	found := &file{name: name, content: content, size: settled.Size, settings: f.Link}
-	if f.Frames != nil {
+	switch format := f.format.Load(); {
+	case format != nil:
+		found.readAsStream(format)
+	case f.Frames != nil:
 		found.readAsFrames(*f.Frames, "by the link's settings")
-	} else {
+	default:
 		found.readAsPackets(f.Prefix)
 	}
 	if _, err := f.takeFile(ctx, found); isRefusal(err) {

@@ -19,11 +19,14 @@ import (
 	"github.com/perigee-ground/perigee/internal/bus"
 	"github.com/perigee-ground/perigee/internal/client"
 	"github.com/perigee-ground/perigee/internal/config"
+	"github.com/perigee-ground/perigee/internal/database"
+	"github.com/perigee-ground/perigee/internal/registry"
 	"github.com/perigee-ground/perigee/internal/service"
 	"github.com/perigee-ground/perigee/internal/testkit"
 	"github.com/perigee-ground/perigee/pkg/ccsds/frame"
 	"github.com/perigee-ground/perigee/pkg/ccsds/link"
 	"github.com/perigee-ground/perigee/pkg/ccsds/packet"
+	"github.com/perigee-ground/perigee/pkg/mdb"
 	"github.com/perigee-ground/perigee/pkg/record/pb"
 )
 
@@ -137,6 +140,10 @@ type oneVersion struct{}
 
 func (oneVersion) Active(string) (string, bool)                       { return "v1", true }
 func (oneVersion) WaitActive(context.Context, string) (string, error) { return "v1", nil }
+
+func (oneVersion) Database(context.Context, string) (*registry.Database, error) {
+	return &registry.Database{Compiled: &database.Compiled{Model: &mdb.Database{}}}, nil
+}
 
 type running struct {
 	*ingest

@@ -164,7 +164,10 @@ func (s *source) readDatagrams(conn *net.UDPConn, buffer []byte) error {
 	defer s.release(session)
 	s.events.raise(linkUp, func() string { return fmt.Sprintf("datagrams are arriving from %s", peer) })
 	// With markers, the sender may cut its stream into datagrams anywhere.
-	whole := s.Frames == nil || len(s.Frames.ASM) == 0
+	whole := s.Stream == "" || s.FrameLength > 0
+	if s.Frames != nil {
+		whole = len(s.Frames.ASM) == 0
+	}
 	for err == nil {
 		session.receive(buffer[:n], whole)
 		_ = conn.SetReadDeadline(time.Now().Add(udpSilence))

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"strings"
 	"sync"
 	"time"
 
@@ -162,10 +163,7 @@ func (o *outbox) sendFlight(ctx context.Context, publisher *publisher, data []by
 
 // sendSpooled deletes the oldest file only when Kafka has acknowledged it all.
 func (o *outbox) sendSpooled(ctx context.Context, publisher *publisher) error {
-	contents, err := o.spool.Oldest()
-	if err != nil {
-		return err
-	}
+	contents, fault := o.spool.Oldest()
 	o.mu.Lock()
 	if o.flightSpooled && contents.Damaged == 0 && len(contents.Blocks) > 0 {
 		contents.Blocks = contents.Blocks[1:]
@@ -179,17 +177,35 @@ func (o *outbox) sendSpooled(ctx context.Context, publisher *publisher) error {
 		})
 	}
 	for _, block := range contents.Blocks {
-		if err := publisher.publish(ctx, block); err != nil {
+		if err := publisher.publish(ctx, block); errors.Is(err, errBadBatch) {
+			fault = err
+		} else if err != nil {
 			return fmt.Errorf("%s: %w", contents.Path, err)
 		}
 	}
 	if err := publisher.Flush(ctx); err != nil {
 		return err
 	}
-	if err := o.spool.Remove(); err != nil {
+	if fault != nil {
+		o.setAside(contents.Path, fault)
+	} else if err := o.spool.Remove(); err != nil {
 		o.events.raise(spoolFailing, err.Error)
 	}
 	return nil
+}
+
+// setAside takes the oldest file out of the queue, so that it holds up nothing.
+func (o *outbox) setAside(path string, fault error) {
+	aside, size, err := o.spool.SetAside()
+	o.mu.Lock()
+	o.damaged += size
+	o.mu.Unlock()
+	fate := fmt.Sprintf("It is kept as %s; to send it, mend the cause, give it its old name and restart", aside)
+	if err != nil {
+		fate = fmt.Sprintf("It cannot be renamed (%v), and will be tried again at the next start", err)
+	}
+	o.events.emit(spoolSetAside, fmt.Sprintf("%s cannot be read, so up to %d bytes of telemetry have not been sent: %v. %s", path, size, fault, fate),
+		map[string]string{"file": strings.ToValidUTF8(path, "?"), "bytes": fmt.Sprint(size)})
 }
 
 // close saves what Kafka has not acknowledged, for the next start.

@@ -10,6 +10,7 @@ import (
 	"github.com/perigee-ground/perigee/pkg/ccsds/frame"
 	"github.com/perigee-ground/perigee/pkg/ccsds/link"
 	"github.com/perigee-ground/perigee/pkg/ccsds/packet"
+	"github.com/perigee-ground/perigee/pkg/stream"
 )
 
 // pipeline turns one source's bytes into numbered entries, and counts the rest.
@@ -21,24 +22,33 @@ type pipeline struct {
 	emit     func(*entry)
 	notes    notebook
 
-	// One of these two is the Writer.
+	// One of these three is the Writer.
 	splitter *packet.Splitter
 	receiver *link.Receiver
+	framer   *framer
 
 	streams   [routes]uint64
 	ordinals  [routes][]uint64 // by lane
 	sequences [playback + 1]sequences
+	joiners   [playback + 1]*packet.Joiner
 	entry     entry
 	tally     tally
 }
 
-func (c *spacecraft) newPipeline(settings *config.Link, streams [routes]uint64, emit func(*entry)) (*pipeline, error) {
+// newPipeline takes a nil format unless the source has the frames of a stream.
+func (c *spacecraft) newPipeline(settings *config.Link, format *stream.Format, streams [routes]uint64, emit func(*entry)) (*pipeline, error) {
 	p := &pipeline{craft: c, settings: settings, streams: streams, emit: emit}
 	for r := range p.ordinals {
 		p.ordinals[r] = make([]uint64, 1+len(c.Lanes))
 	}
 	for r := range p.sequences {
 		p.sequences[r].rules = &c.rules
+		p.joiners[r] = packet.NewJoiner(c.Join)
+		p.joiners[r].OnLoss = func(loss packet.SegmentLoss) { p.notes.raise(segmentsLost, loss.String) }
+	}
+	if format != nil {
+		p.useFormat(format)
+		return p, nil
 	}
 	if settings.Frames == nil {
 		p.splitter = packet.NewSplitter(settings.Prefix, func(data []byte) { p.packet(nil, data) })
@@ -48,7 +58,7 @@ func (c *spacecraft) newPipeline(settings *config.Link, streams [routes]uint64, 
 	}
 	handler := link.Handler{Packet: p.packet, Gap: p.frameGap}
 	if settings.PublishFrames {
-		handler.Frame = func(f *frame.Frame) { p.put(p.routeOf(f)|isFrame, 0, f, f.Bytes) }
+		handler.Frame = func(f *frame.Frame) { p.put(p.routeOf(f)|isFrame, 0, f, nil, f.Bytes) }
 	}
 	var err error
 	p.receiver, err = link.NewReceiver(*settings.Frames, handler)
@@ -58,9 +68,12 @@ func (c *spacecraft) newPipeline(settings *config.Link, streams [routes]uint64, 
 
 // flush ends a datagram or a connection. A packet that spans frames may go on in the next.
 func (p *pipeline) flush() {
-	if p.receiver != nil {
+	switch {
+	case p.framer != nil:
+		p.framer.Flush()
+	case p.receiver != nil:
 		p.receiver.Flush()
-	} else {
+	default:
 		p.splitter.Flush()
 	}
 }
@@ -70,6 +83,9 @@ func (p *pipeline) finish() {
 	p.flush()
 	if p.receiver != nil {
 		p.receiver.Finish()
+	}
+	for _, joiner := range p.joiners {
+		joiner.Finish()
 	}
 }
 
@@ -93,11 +109,13 @@ func (p *pipeline) packet(f *frame.Frame, data []byte) {
 	if ahead := p.sequences[to].check(data); ahead != 0 {
 		p.sequenceBreak(data, ahead)
 	}
-	p.put(to, uint32(p.craft.lanes[apid]), f, data)
+	if whole := p.joiners[to].Add(data); whole != nil {
+		p.put(to, uint32(p.craft.lanes[apid]), f, nil, whole)
+	}
 }
 
-func (p *pipeline) put(to route, lane uint32, f *frame.Frame, data []byte) {
-	p.entry = entry{route: to, data: data, id: bus.ID{Stream: p.streams[to], Lane: lane, Ordinal: p.ordinals[to][lane]}}
+func (p *pipeline) put(to route, lane uint32, f *frame.Frame, streamName, data []byte) {
+	p.entry = entry{route: to, stream: streamName, data: data, id: bus.ID{Stream: p.streams[to], Lane: lane, Ordinal: p.ordinals[to][lane]}}
 	p.ordinals[to][lane]++
 	if f != nil {
 		p.entry.framed, p.entry.scid, p.entry.vc = true, f.SCID, f.VC

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/perigee-ground/perigee/internal/bus"
+	"github.com/perigee-ground/perigee/internal/registry"
 	"github.com/perigee-ground/perigee/pkg/ccsds/packet"
 	"github.com/perigee-ground/perigee/pkg/record/pb"
 )
@@ -22,6 +23,7 @@ type producer interface {
 type versions interface {
 	Active(spacecraft string) (string, bool)
 	WaitActive(ctx context.Context, spacecraft string) (string, error)
+	Database(ctx context.Context, version string) (*registry.Database, error)
 }
 
 // publisher turns one spacecraft's batches into Kafka records.
@@ -67,15 +69,23 @@ func (p *publisher) send(ctx context.Context, e *entry, start time.Time) error {
 	record := &p.record
 	record.Value = e.data
 	record.Header = bus.Header{ID: e.id, Received: p.from.received, Link: p.from.link, Framed: e.framed, SCID: e.scid, VC: e.vc}
-	topic, number := bus.Frames, e.vc
+	topic := bus.Frames
 	if e.route&isFrame == 0 {
-		topic, number = bus.Packets, int(packet.APID(e.data))
+		topic = bus.Packets
 		if e.route == playback {
 			topic = bus.PlaybackPackets
 		}
 		record.Header.Database = p.from.database
 		record.Header.Trace = p.craft.service.env.Tracer.Begin(e.id, e.route != playback, "ingest", start)
 	}
-	record.Key = strconv.AppendInt(append(append(record.Key[:0], p.craft.Name...), '/'), int64(number), 10)
+	record.Key = append(append(record.Key[:0], p.craft.Name...), '/')
+	switch {
+	case e.route&isFrame != 0:
+		record.Key = strconv.AppendInt(record.Key, int64(e.vc), 10)
+	case len(e.stream) > 0:
+		record.Key = append(record.Key, e.stream...)
+	default:
+		record.Key = strconv.AppendInt(record.Key, int64(packet.APID(e.data)), 10)
+	}
 	return p.Send(ctx, topic, p.craft.Name, record)
 }

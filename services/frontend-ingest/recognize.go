@@ -1,6 +1,7 @@
 package ingest
 
 import (
+	"context"
 	"fmt"
 	"io"
 	"strings"
@@ -15,9 +16,12 @@ const convincingRun = 8
 
 // recognize finds how to read an upload. It goes from the surest evidence to
 // the weakest, since frames hold packets, and packets have no checksum.
-func (c *spacecraft) recognize(f *file, onlyFrames bool) error {
+func (c *spacecraft) recognize(ctx context.Context, f *file, onlyFrames bool) error {
 	sample, err := f.sample(0)
 	if err != nil {
+		return err
+	}
+	if found, err := c.recognizeStream(ctx, f, sample); found || err != nil {
 		return err
 	}
 	if !onlyFrames {
@@ -52,7 +56,7 @@ func (c *spacecraft) recognize(f *file, onlyFrames bool) error {
 	case onlyFrames:
 		return refusef("%q fits no link of %s (%v); give its settings with --link", f.name, c.Name, err)
 	default:
-		return refusef("%q looks like neither packets nor frames (%v); say what it is with --link, --skip or --as packets", f.name, err)
+		return refusef("%q looks like neither packets nor frames (%v); say what it is with --link, --stream, --frame-length, --skip or --as packets", f.name, err)
 	}
 	return nil
 }

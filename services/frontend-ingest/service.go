@@ -63,6 +63,7 @@ type ingest struct {
 	byName      map[string]*spacecraft
 	lock        *flock.Flock
 	uploadSlots chan struct{}
+	sent        *history
 
 	events        chan *pb.Event
 	eventsDropped atomic.Int64
@@ -94,9 +95,10 @@ func New(config Config, env service.Env) (service.Service, error) {
 	if held, err := s.lock.TryLock(); !held {
 		return nil, cmp.Or(err, fmt.Errorf("another ingest service is using %s", config.Dir))
 	}
+	s.sent = loadHistory(filepath.Join(config.Dir, "sent.json"))
 	for _, settings := range config.Mission.Spacecraft {
 		craft := s.newSpacecraft(settings)
-		if err := craft.openOutboxes(); err != nil {
+		if err := cmp.Or(craft.findStreams(), craft.openOutboxes()); err != nil {
 			return nil, errors.Join(err, s.lock.Close())
 		}
 		s.crafts = append(s.crafts, craft)
@@ -193,6 +195,7 @@ func (s *ingest) Run(ctx context.Context) error {
 
 func (s *ingest) startLinks(links *sync.WaitGroup) error {
 	for _, craft := range s.crafts {
+		links.Go(func() { craft.followStreams(s.stopping) })
 		for _, source := range craft.sources {
 			run, err := source.open()
 			if err != nil {

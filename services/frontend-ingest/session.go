@@ -37,7 +37,7 @@ func newSession(source *source) (*session, error) {
 	}
 	s := &session{source: source, from: origin{link: source.Name}}
 	var err error
-	s.pipeline, err = source.craft.newPipeline(&source.Link, streams, func(e *entry) { s.batches[e.route&playback].add(&s.from, e) })
+	s.pipeline, err = source.craft.newPipeline(&source.Link, source.format.Load(), streams, func(e *entry) { s.batches[e.route&playback].add(&s.from, e) })
 	if err == nil {
 		s.pipeline.notes.events = source.events
 	}
@@ -54,6 +54,7 @@ func (s *session) receive(data []byte, ends bool) {
 		s.from.received = tai.Now()
 		s.from.database, _ = craft.service.versions.Active(craft.Name)
 		s.source.lastData.Store(int64(s.from.received))
+		s.pipeline.useFormat(s.source.format.Load())
 		_, _ = s.pipeline.Write(data)
 	}
 	if ends {
@@ -87,10 +88,29 @@ func (s *session) review(connected bool) (counters api.LinkCounters, locked bool
 		s.reviewed, s.stale = s.pipeline.counters(s.flushed), false
 		if s.source.Frames != nil {
 			s.reviewFrames(before, s.reviewed)
+		} else if s.pipeline.framer != nil && connected {
+			s.reviewLock(s.pipeline.framer.Locked())
 		}
 	}
 	s.locked = s.locked && connected
 	return s.reviewed, s.locked
+}
+
+// end counts what still waits for more data, when none will come.
+func (s *session) end() {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.pipeline.finish()
+	s.stale = true
+}
+
+func (s *session) reviewLock(locked bool) {
+	if locked && !s.locked {
+		s.source.events.raise(linkLocked, func() string { return "the stream is in lock" })
+	} else if s.locked && !locked {
+		s.source.events.raise(linkUnlocked, func() string { return "the stream has lost lock" })
+	}
+	s.locked = locked
 }
 
 func (s *session) reviewFrames(before, now api.LinkCounters) {

@@ -10,6 +10,7 @@ import (
 	"github.com/perigee-ground/perigee/internal/api"
 	"github.com/perigee-ground/perigee/internal/config"
 	"github.com/perigee-ground/perigee/pkg/ccsds/tai"
+	"github.com/perigee-ground/perigee/pkg/stream"
 )
 
 // maxConnections is how many peers may send to one TCP server link at once.
@@ -28,6 +29,8 @@ type source struct {
 	kind     string
 	events   *reporter
 	lastData atomic.Int64
+	// format is nil unless the link has the frames of a stream.
+	format atomic.Pointer[stream.Format]
 
 	mu       sync.Mutex
 	address  string
@@ -126,6 +129,9 @@ func (s *source) tend(final bool) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	for _, session := range s.sessions {
+		if final {
+			session.end()
+		}
 		session.review(session.busy)
 	}
 	s.events.summarize(final)

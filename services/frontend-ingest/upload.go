@@ -13,7 +13,9 @@ import (
 
 	"github.com/perigee-ground/perigee/internal/api"
 	"github.com/perigee-ground/perigee/internal/config"
+	"github.com/perigee-ground/perigee/internal/framing"
 	"github.com/perigee-ground/perigee/pkg/ccsds/link"
+	"github.com/perigee-ground/perigee/pkg/stream"
 )
 
 const (
@@ -23,13 +25,14 @@ const (
 )
 
 type uploadRequest struct {
-	craft  *spacecraft
-	name   string
-	body   io.Reader
-	live   bool
-	as     string // packets, frames, or empty to recognise
-	skip   int
-	frames *link.Config
+	craft   *spacecraft
+	name    string
+	body    io.Reader
+	live    bool
+	as      string // packets, frames, or empty to recognise
+	skip    int
+	frames  *link.Config
+	framing framing.Settings
 }
 
 func (s *ingest) decodeUpload(r *http.Request) (uploadRequest, error) {
@@ -48,6 +51,11 @@ func (s *ingest) decodeUpload(r *http.Request) (uploadRequest, error) {
 	if u.skip, err = strconv.Atoi(cmp.Or(query.Get("skip"), "0")); err != nil || u.skip < 0 || u.skip > config.MaxPrefix {
 		return u, fmt.Errorf("skip must be from 0 to %d, not %q", config.MaxPrefix, query.Get("skip"))
 	}
+	u.framing.Stream = query.Get("stream")
+	length, err := strconv.Atoi(cmp.Or(query.Get("frame_length"), "0"))
+	if u.framing.FrameLength = length; err != nil || length < 0 || length > stream.MaxFrameLength {
+		return u, fmt.Errorf("frame_length must be from 1 to %d, not %q", stream.MaxFrameLength, query.Get("frame_length"))
+	}
 	if query.Has("link") {
 		settings, err := config.ParseLink("link", []byte(query.Get("link")))
 		if err != nil {
@@ -60,6 +68,8 @@ func (s *ingest) decodeUpload(r *http.Request) (uploadRequest, error) {
 		return u, fmt.Errorf("as must be packets or frames, not %q", u.as)
 	case (u.as == "packets" || u.skip > 0) && (u.as == "frames" || u.frames != nil):
 		return u, errors.New("a file is either packets (as=packets, skip) or frames (as=frames, link)")
+	case u.framing.Given() && (u.as == "packets" || u.skip > 0 || u.frames != nil):
+		return u, errors.New("stream and frame_length are for frames that hold no packets, and go with none of as=packets, skip and link")
 	case len(u.name) > maxNameLength:
 		return u, fmt.Errorf("name is longer than %d bytes", maxNameLength)
 	}
@@ -93,12 +103,14 @@ func (s *ingest) upload(ctx context.Context, u uploadRequest) (*api.UploadResult
 	switch {
 	case size == 0:
 		err = refusef("%q is empty", u.name)
+	case u.framing.Given():
+		err = u.craft.useStream(ctx, f, u.framing)
 	case u.frames != nil:
 		f.readAsFrames(*u.frames, "by the settings given")
 	case u.as == "packets" || u.skip > 0:
 		f.readAsPackets(u.skip)
 	default:
-		err = u.craft.recognize(f, u.as == "frames")
+		err = u.craft.recognize(ctx, f, u.as == "frames")
 	}
 	var result *api.UploadResult
 	if err == nil {
