@@ -1,13 +1,16 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/perigee-ground/perigee/internal/database"
+	"github.com/perigee-ground/perigee/internal/lint"
 	"github.com/perigee-ground/perigee/pkg/decode"
 	"github.com/perigee-ground/perigee/pkg/mdb"
 	"github.com/perigee-ground/perigee/pkg/xtce"
@@ -30,8 +33,9 @@ func newDBCheckCommand() *cobra.Command {
 		Use:   "check FILE...",
 		Short: "Load a database and report its problems",
 		Long: `Check loads XTCE files as one database, compiles it, and lists each problem with
-its file and line. A warning means that something is irregular or disabled, and
-that the rest works. Only an error gives exit status 1.`,
+its file, line and element. It also looks for entries that overlap, containers
+that can never match, and cycles. A warning means that something is irregular or
+disabled, and that the rest works. Only an error gives exit status 1.`,
 		Example: `  perigee db check sat.xml
   perigee db check --strict --json types.xml bus.xml payload.xml`,
 		Args: cobra.MinimumNArgs(1),
@@ -80,6 +84,11 @@ func checkDatabase(stdin io.Reader, paths []string, options decode.Options) chec
 		}
 		report.Problems = append(report.Problems, p)
 	}
+	report.Problems = append(report.Problems, lint.Check(compiled.Model)...)
+	slices.SortStableFunc(report.Problems, func(a, b mdb.Problem) int {
+		return cmp.Or(strings.Compare(a.File, b.File), cmp.Compare(uint(a.Line-1), uint(b.Line-1))) // those with no line come last
+	})
+	xtce.Locate(files, report.Problems)
 	return report
 }
 
@@ -103,6 +112,9 @@ func (r checkReport) text(all bool) string {
 		g := group{p.Severity, p.Kind}
 		if seen[g]++; all || seen[g] <= problemsShownPerKind {
 			fmt.Fprintln(&out, p)
+			if p.Path != "" {
+				fmt.Fprintln(&out, "    at", p.Path)
+			}
 		} else if seen[g] == problemsShownPerKind+1 {
 			cut = append(cut, g)
 		}

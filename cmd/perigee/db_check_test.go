@@ -89,3 +89,23 @@ func TestDBCheckFailsOnUnreadableFiles(t *testing.T) {
 		}
 	}
 }
+
+func TestDBCheckGivesEveryProblemItsElement(t *testing.T) {
+	text := strings.Replace(checkedDatabase(`<Parameter name="b" parameterTypeRef="U8"/>`), `</ContainerSet>`, `<SequenceContainer name="Child">`+
+		`<EntryList><ParameterRefEntry parameterRef="a"/><ParameterRefEntry parameterRef="a">`+
+		`<LocationInContainerInBits><FixedValue>-4</FixedValue></LocationInContainerInBits></ParameterRefEntry></EntryList>`+
+		`<BaseContainer containerRef="One"><RestrictionCriteria><Comparison parameterRef="a" value="256"/></RestrictionCriteria></BaseContainer>`+
+		`</SequenceContainer></ContainerSet>`, 1)
+	got := perigee(t, text, "db", "check", "-").stdout
+	const at = "\n    at /SpaceSystem[Sat]/TelemetryMetaData/"
+	for _, want := range []string{
+		`:4: warning: parameter type "U8" is not defined (did you mean "u8"?); this disables parameter /Sat/b` + at + "ParameterSet/Parameter[b]\n",
+		"does not lead to it" + at + "ContainerSet/SequenceContainer[Two]\n",
+		"share bits 12 to 15 of /Sat/Child" + at + "ContainerSet/SequenceContainer[Child]/EntryList/ParameterRefEntry[2]\n",
+		"/Sat/Child can never match",
+	} {
+		if !strings.Contains(got, want) {
+			t.Errorf("no %q in\n%s", want, got)
+		}
+	}
+}

@@ -1,6 +1,7 @@
 package xtce
 
 import (
+	"maps"
 	"strings"
 
 	"github.com/perigee-ground/perigee/pkg/mdb"
@@ -167,7 +168,7 @@ func readEnumerationAlarms(list element, a *mdb.Alarm, t *mdb.DataType) {
 			label = labelOfNumber(t, label)
 		}
 		if !labels[label] {
-			row.warnf("unresolved", "type %s has no label %q, so this alarm is left out", t.QualifiedName, label)
+			row.warnf("unresolved", "type %s has no label %q%s, so this alarm is left out", t.QualifiedName, label, row.doc.hint(label, maps.Keys(labels)))
 			continue
 		}
 		a.Enumerations = append(a.Enumerations, mdb.EnumerationAlarm{Level: level, Label: strings.Clone(label)})

@@ -62,7 +62,7 @@ func readEntry(e element, entry *mdb.Entry) bool {
 			e.warnf("stray", "<%s> is out of place in <EntryList>, and is left out", e.Name())
 			return false
 		}
-		e.faultf("unknown", "<%s> is no entry of a telemetry container", e.Name())
+		e.faultf("unknown", "<%s> is no entry of a telemetry container%s", e.Name(), e.doc.hintAtWord(e.Name(), elementNames))
 		return true
 	}
 	readDescription(e, &entry.Description)
@@ -101,6 +101,9 @@ func readPlacement(e element, entry *mdb.Entry) {
 	}
 	if repeat := e.child("RepeatEntry"); repeat.Exists() {
 		entry.Repeat = &mdb.Repeat{Count: readIntegerValue(repeat.needChild("Count"), 0)}
+		if count := entry.Repeat.Count.Fixed; count > maxOccurrences {
+			repeat.faultf("limit", "the entry is repeated %d times, and the limit is %d", count, maxOccurrences)
+		}
 		offset := repeat.child("Offset")
 		entry.Repeat.Offset = scaled(offset, readIntegerValue(offset, -maxCount), int64(offset.integer("offsetSizeInBits", 1, 1)))
 	}

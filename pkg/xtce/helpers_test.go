@@ -2,6 +2,7 @@ package xtce
 
 import (
 	"reflect"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -34,6 +35,10 @@ func entry(parameter string) string { return `<ParameterRefEntry parameterRef="`
 
 func container(name, entries, rest string) string {
 	return `<SequenceContainer name="` + name + `"><EntryList>` + entries + `</EntryList>` + rest + `</SequenceContainer>`
+}
+
+func dimension(last int) string {
+	return `<Dimension><StartingIndex><FixedValue>0</FixedValue></StartingIndex><EndingIndex><FixedValue>` + strconv.Itoa(last) + `</FixedValue></EndingIndex></Dimension>`
 }
 
 func load(texts ...string) (*mdb.Database, mdb.Problems) {

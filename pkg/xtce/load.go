@@ -129,6 +129,7 @@ type loader struct {
 	db       *mdb.Database
 	problems mdb.Problems
 	omitted  int
+	hints    hints
 
 	root        *system // the nameless parent of the top-level SpaceSystems
 	definitions []*definition
@@ -165,6 +166,12 @@ func (l *loader) parse(file File) *document {
 	if guessedLine > 0 {
 		at.Line = guessedLine
 		l.report(mdb.Warning, at, "charset", "the text is not UTF-8 and is read as Windows-1252; name its encoding in the XML declaration")
+	}
+	if word := findDraftWord(root); word.Exists() {
+		l.report(mdb.Error, mdb.Source{File: file.Name, Line: word.Line(), Element: word.Number()}, "draft",
+			"<%s> is from the 2003 draft of XTCE, whose vocabulary the standard replaced; convert the file to XTCE 1.0 or later, "+
+				"with its definitions in <TelemetryMetaData> and <CommandMetaData>", word.Name())
+		return nil
 	}
 	if root.Name() != "SpaceSystem" {
 		at.Line = root.Line()

@@ -26,7 +26,7 @@ func TestEncodings(t *testing.T) {
 		`<BinaryDataEncoding><SizeInBits><FixedValue> 12 </FixedValue></SizeInBits></BinaryDataEncoding>`:                                {Kind: mdb.BinaryEncoding, Size: fixed(12)},
 	} {
 		db := loadClean(t, withType(`<IntegerParameterType name="T">`+xml+`</IntegerParameterType>`))
-		want.Source = mdb.Source{File: "a.xml", Line: 2}
+		want.Source = mdb.Source{File: "a.xml", Line: 2, Element: 5}
 		equal(t, xml, *db.Parameters[0].Type.Encoding, want)
 	}
 }

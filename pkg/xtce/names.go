@@ -90,7 +90,7 @@ func (e element) unresolved(c class, ref string) {
 		e.faultf("unresolved", "%s %q is built into Yamcs, and is not defined here", c, ref)
 		return
 	}
-	e.faultf("unresolved", "%s %q is not defined", c, ref)
+	e.faultf("unresolved", "%s %q is not defined%s", c, ref, e.doc.hintAtDefinition(c, ref))
 }
 
 // lookup follows the reference in an attribute, and leans on what it finds.
@@ -218,7 +218,7 @@ func (p pendingPath) check() {
 		if step.Member != "" {
 			member := findMember(t, step.Member)
 			if member == nil {
-				p.at.faultf("unresolved", "parameter %s has no member %q there", p.ref.Parameter.QualifiedName, step.Member)
+				p.at.faultf("unresolved", "parameter %s has no member %q there%s", p.ref.Parameter.QualifiedName, step.Member, p.at.doc.hint(step.Member, memberNames(t)))
 				return
 			}
 			t = member.Type

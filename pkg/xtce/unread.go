@@ -39,9 +39,9 @@ func (e element) reportUnread(inDescription bool) {
 		case child.Taken():
 			child.reportUnread(inDescription)
 		case inDescription || isDescriptive(child.Name()) || e.owner == nil:
-			child.warnf("stray", "<%s> is unknown, repeated or out of place in <%s>, and is left out", child.Name(), name)
+			child.warnf("stray", "<%s> is unknown, repeated or out of place in <%s>%s, and is left out", child.Name(), name, e.doc.hintAtWord(child.Name(), elementNames))
 		default:
-			child.faultf("unknown", "<%s> is unknown, repeated or out of place in <%s>", child.Name(), name)
+			child.faultf("unknown", "<%s> is unknown, repeated or out of place in <%s>%s", child.Name(), name, e.doc.hintAtWord(child.Name(), elementNames))
 		}
 	}
 }
@@ -94,12 +94,12 @@ func (e element) reportAttribute(name string, inDescription bool) {
 				e.faultf("unknown", "attribute %s is out of place in <%s>", name, e.Name())
 				return
 			case resembles(name, weighty):
-				e.faultf("unknown", "attribute %s of <%s> is unknown (is %s meant?)", name, e.Name(), weighty)
+				e.faultf("unknown", "attribute %s of <%s> is unknown (did you mean %q?)", name, e.Name(), weighty)
 				return
 			}
 		}
 	}
-	e.warnf("stray", "attribute %s of <%s> is unknown, and is left out", name, e.Name())
+	e.warnf("stray", "attribute %s of <%s> is unknown%s, and is left out", name, e.Name(), e.doc.hintAtWord(name, attributeNames))
 }
 
 // resembles reports whether two words differ, case and punctuation aside, in

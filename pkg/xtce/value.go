@@ -10,6 +10,10 @@ import (
 // size, but a terminator, a tag or an algorithm gives it.
 const yamcsIgnore = "_yamcs_ignore"
 
+// maxOccurrences limits the elements of an array and the repeats of an entry.
+// No packet may give more values than this.
+const maxOccurrences = 1 << 20
+
 // readIntegerValue reads an IntegerValueType. A fixed one must be at least low.
 func readIntegerValue(parent element, low int64) (v mdb.IntegerValue) {
 	switch e := parent.needChild("FixedValue", "DynamicValue", "DiscreteLookupList"); e.Name() {
@@ -80,6 +84,15 @@ func readDimensions(list element) (dimensions []mdb.Dimension) {
 			e.faultf("value", "the dimension ends at index %d, before its start at %d", last.Fixed, first.Fixed)
 		}
 		dimensions = append(dimensions, d)
+	}
+	elements := 1.0 // a product of many dimensions would overflow an integer
+	for _, d := range dimensions {
+		if d.StartingIndex.IsFixed() && d.EndingIndex.IsFixed() {
+			elements *= float64(d.EndingIndex.Fixed - d.StartingIndex.Fixed + 1)
+		}
+	}
+	if elements > maxOccurrences {
+		list.faultf("limit", "the array has %.0f elements, and the limit is %d", elements, maxOccurrences)
 	}
 	return dimensions
 }

@@ -34,7 +34,7 @@ func (l *loader) newDocument(name string, root xmltree.Element) *document {
 			doc.systemName = attr.Take()
 		}
 	}
-	at := mdb.Source{File: name, Line: root.Line()}
+	at := mdb.Source{File: name, Line: root.Line(), Element: root.Number()}
 	switch doc.namespace {
 	case namespace11, namespace12, namespace13:
 		return doc
@@ -45,6 +45,22 @@ func (l *loader) newDocument(name string, root xmltree.Element) *document {
 	}
 	doc.namespace = namespace12
 	return doc
+}
+
+// findDraftWord returns an element that marks a file as written for the 2003
+// submission to the OMG, if there is one.
+func findDraftWord(e xmltree.Element) xmltree.Element {
+	switch e.Name() {
+	case "TelemetryAndCommanding", "CommandAndTelemetry", "ParameterList", "CommandDefinitionList", "Packaging", "DefaultBusAttributes", "AlgorithmList":
+		return e
+	case "SpaceSystem":
+		for child := range e.Children() {
+			if word := findDraftWord(child); word.Exists() {
+				return word
+			}
+		}
+	}
+	return xmltree.Element{}
 }
 
 // once reports whether this is the file's first call with the key.

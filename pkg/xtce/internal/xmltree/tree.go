@@ -157,3 +157,6 @@ func (e Element) TakeText() string {
 // HasUnreadText reports whether the element holds text, other than white
 // space, that was not taken.
 func (e Element) HasUnreadText() bool { return e.node().hasText && !e.node().textTaken }
+
+// LastNumber returns the Number of the last element within e, or its own.
+func (e Element) LastNumber() int32 { return int32(e.node().end) }
