@@ -21,6 +21,61 @@ const (
 	_ = protoimpl.EnforceVersion(protoimpl.MaxVersion - 20)
 )
 
+type AlarmAction int32
+
+const (
+	AlarmAction_ALARM_ACTION_NONE        AlarmAction = 0
+	AlarmAction_ALARM_ACTION_ACKNOWLEDGE AlarmAction = 1
+	AlarmAction_ALARM_ACTION_SHELVE      AlarmAction = 2
+	AlarmAction_ALARM_ACTION_UNSHELVE    AlarmAction = 3
+	AlarmAction_ALARM_ACTION_CLEAR       AlarmAction = 4
+)
+
+// Enum value maps for AlarmAction.
+var (
+	AlarmAction_name = map[int32]string{
+		0: "ALARM_ACTION_NONE",
+		1: "ALARM_ACTION_ACKNOWLEDGE",
+		2: "ALARM_ACTION_SHELVE",
+		3: "ALARM_ACTION_UNSHELVE",
+		4: "ALARM_ACTION_CLEAR",
+	}
+	AlarmAction_value = map[string]int32{
+		"ALARM_ACTION_NONE":        0,
+		"ALARM_ACTION_ACKNOWLEDGE": 1,
+		"ALARM_ACTION_SHELVE":      2,
+		"ALARM_ACTION_UNSHELVE":    3,
+		"ALARM_ACTION_CLEAR":       4,
+	}
+)
+
+func (x AlarmAction) Enum() *AlarmAction {
+	p := new(AlarmAction)
+	*p = x
+	return p
+}
+
+func (x AlarmAction) String() string {
+	return protoimpl.X.EnumStringOf(x.Descriptor(), protoreflect.EnumNumber(x))
+}
+
+func (AlarmAction) Descriptor() protoreflect.EnumDescriptor {
+	return file_perigee_v1_alarms_proto_enumTypes[0].Descriptor()
+}
+
+func (AlarmAction) Type() protoreflect.EnumType {
+	return &file_perigee_v1_alarms_proto_enumTypes[0]
+}
+
+func (x AlarmAction) Number() protoreflect.EnumNumber {
+	return protoreflect.EnumNumber(x)
+}
+
+// Deprecated: Use AlarmAction.Descriptor instead.
+func (AlarmAction) EnumDescriptor() ([]byte, []int) {
+	return file_perigee_v1_alarms_proto_rawDescGZIP(), []int{0}
+}
+
 type Level int32
 
 const (
@@ -63,11 +118,11 @@ func (x Level) String() string {
 }
 
 func (Level) Descriptor() protoreflect.EnumDescriptor {
-	return file_perigee_v1_alarms_proto_enumTypes[0].Descriptor()
+	return file_perigee_v1_alarms_proto_enumTypes[1].Descriptor()
 }
 
 func (Level) Type() protoreflect.EnumType {
-	return &file_perigee_v1_alarms_proto_enumTypes[0]
+	return &file_perigee_v1_alarms_proto_enumTypes[1]
 }
 
 func (x Level) Number() protoreflect.EnumNumber {
@@ -76,7 +131,7 @@ func (x Level) Number() protoreflect.EnumNumber {
 
 // Deprecated: Use Level.Descriptor instead.
 func (Level) EnumDescriptor() ([]byte, []int) {
-	return file_perigee_v1_alarms_proto_rawDescGZIP(), []int{0}
+	return file_perigee_v1_alarms_proto_rawDescGZIP(), []int{1}
 }
 
 // AlarmChange is the value of a record on perigee.alarms: a change of alarm
@@ -97,7 +152,14 @@ type AlarmChange struct {
 	Value string `protobuf:"bytes,8,opt,name=value,proto3" json:"value,omitempty"`
 	Unit  string `protobuf:"bytes,9,opt,name=unit,proto3" json:"unit,omitempty"`
 	// The id of the packet that held the sample.
-	Packet        string `protobuf:"bytes,10,opt,name=packet,proto3" json:"packet,omitempty"`
+	Packet string `protobuf:"bytes,10,opt,name=packet,proto3" json:"packet,omitempty"`
+	// Set if the change is not a sample's doing. The sample is then the last
+	// that changed the alarm's level.
+	Action AlarmAction `protobuf:"varint,11,opt,name=action,proto3,enum=perigee.v1.AlarmAction" json:"action,omitempty"`
+	Author string      `protobuf:"bytes,12,opt,name=author,proto3" json:"author,omitempty"`
+	Reason string      `protobuf:"bytes,13,opt,name=reason,proto3" json:"reason,omitempty"`
+	// Whether the alarm is shelved after this change.
+	Shelved       bool `protobuf:"varint,14,opt,name=shelved,proto3" json:"shelved,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -202,12 +264,322 @@ func (x *AlarmChange) GetPacket() string {
 	return ""
 }
 
+func (x *AlarmChange) GetAction() AlarmAction {
+	if x != nil {
+		return x.Action
+	}
+	return AlarmAction_ALARM_ACTION_NONE
+}
+
+func (x *AlarmChange) GetAuthor() string {
+	if x != nil {
+		return x.Author
+	}
+	return ""
+}
+
+func (x *AlarmChange) GetReason() string {
+	if x != nil {
+		return x.Reason
+	}
+	return ""
+}
+
+func (x *AlarmChange) GetShelved() bool {
+	if x != nil {
+		return x.Shelved
+	}
+	return false
+}
+
+// HandleAlarm is the control for an operator's action on one alarm.
+type HandleAlarm struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Qualified, with array indexes filled in.
+	Parameter string      `protobuf:"bytes,1,opt,name=parameter,proto3" json:"parameter,omitempty"`
+	Action    AlarmAction `protobuf:"varint,2,opt,name=action,proto3,enum=perigee.v1.AlarmAction" json:"action,omitempty"`
+	// The worst level that the operator knew of. An alarm that has since been
+	// worse is left as it is.
+	Worst Level `protobuf:"varint,3,opt,name=worst,proto3,enum=perigee.v1.Level" json:"worst,omitempty"`
+	// How long to shelve it, in nanoseconds from the control's time.
+	Duration      int64 `protobuf:"varint,4,opt,name=duration,proto3" json:"duration,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *HandleAlarm) Reset() {
+	*x = HandleAlarm{}
+	mi := &file_perigee_v1_alarms_proto_msgTypes[1]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *HandleAlarm) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*HandleAlarm) ProtoMessage() {}
+
+func (x *HandleAlarm) ProtoReflect() protoreflect.Message {
+	mi := &file_perigee_v1_alarms_proto_msgTypes[1]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use HandleAlarm.ProtoReflect.Descriptor instead.
+func (*HandleAlarm) Descriptor() ([]byte, []int) {
+	return file_perigee_v1_alarms_proto_rawDescGZIP(), []int{1}
+}
+
+func (x *HandleAlarm) GetParameter() string {
+	if x != nil {
+		return x.Parameter
+	}
+	return ""
+}
+
+func (x *HandleAlarm) GetAction() AlarmAction {
+	if x != nil {
+		return x.Action
+	}
+	return AlarmAction_ALARM_ACTION_NONE
+}
+
+func (x *HandleAlarm) GetWorst() Level {
+	if x != nil {
+		return x.Worst
+	}
+	return Level_LEVEL_NORMAL
+}
+
+func (x *HandleAlarm) GetDuration() int64 {
+	if x != nil {
+		return x.Duration
+	}
+	return 0
+}
+
+// OverrideLimit is the control that changes a parameter's limits. It adds to
+// the parameter's earlier override, unless off or remove is set.
+type OverrideLimit struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Qualified: /Sat/bus, /Sat/cells[] or /Sat/cells[2].
+	Parameter string `protobuf:"bytes,1,opt,name=parameter,proto3" json:"parameter,omitempty"`
+	// Go back to the database's limits.
+	Remove bool `protobuf:"varint,2,opt,name=remove,proto3" json:"remove,omitempty"`
+	// Check nothing.
+	Off bool `protobuf:"varint,3,opt,name=off,proto3" json:"off,omitempty"`
+	// Good bands, by the name of the level that is raised outside them.
+	Ranges map[string]*GoodBand `protobuf:"bytes,4,rep,name=ranges,proto3" json:"ranges,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"bytes,2,opt,name=value"`
+	// The names of levels, by an enumeration's labels.
+	States map[string]string `protobuf:"bytes,5,rep,name=states,proto3" json:"states,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"bytes,2,opt,name=value"`
+	// 0 changes nothing.
+	MinViolations  uint32 `protobuf:"varint,6,opt,name=min_violations,json=minViolations,proto3" json:"min_violations,omitempty"`
+	MinConformance uint32 `protobuf:"varint,7,opt,name=min_conformance,json=minConformance,proto3" json:"min_conformance,omitempty"`
+	unknownFields  protoimpl.UnknownFields
+	sizeCache      protoimpl.SizeCache
+}
+
+func (x *OverrideLimit) Reset() {
+	*x = OverrideLimit{}
+	mi := &file_perigee_v1_alarms_proto_msgTypes[2]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *OverrideLimit) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*OverrideLimit) ProtoMessage() {}
+
+func (x *OverrideLimit) ProtoReflect() protoreflect.Message {
+	mi := &file_perigee_v1_alarms_proto_msgTypes[2]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use OverrideLimit.ProtoReflect.Descriptor instead.
+func (*OverrideLimit) Descriptor() ([]byte, []int) {
+	return file_perigee_v1_alarms_proto_rawDescGZIP(), []int{2}
+}
+
+func (x *OverrideLimit) GetParameter() string {
+	if x != nil {
+		return x.Parameter
+	}
+	return ""
+}
+
+func (x *OverrideLimit) GetRemove() bool {
+	if x != nil {
+		return x.Remove
+	}
+	return false
+}
+
+func (x *OverrideLimit) GetOff() bool {
+	if x != nil {
+		return x.Off
+	}
+	return false
+}
+
+func (x *OverrideLimit) GetRanges() map[string]*GoodBand {
+	if x != nil {
+		return x.Ranges
+	}
+	return nil
+}
+
+func (x *OverrideLimit) GetStates() map[string]string {
+	if x != nil {
+		return x.States
+	}
+	return nil
+}
+
+func (x *OverrideLimit) GetMinViolations() uint32 {
+	if x != nil {
+		return x.MinViolations
+	}
+	return 0
+}
+
+func (x *OverrideLimit) GetMinConformance() uint32 {
+	if x != nil {
+		return x.MinConformance
+	}
+	return 0
+}
+
+// GoodBand includes its ends, which are numbers as text. An empty end is open.
+type GoodBand struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Min           string                 `protobuf:"bytes,1,opt,name=min,proto3" json:"min,omitempty"`
+	Max           string                 `protobuf:"bytes,2,opt,name=max,proto3" json:"max,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *GoodBand) Reset() {
+	*x = GoodBand{}
+	mi := &file_perigee_v1_alarms_proto_msgTypes[3]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *GoodBand) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*GoodBand) ProtoMessage() {}
+
+func (x *GoodBand) ProtoReflect() protoreflect.Message {
+	mi := &file_perigee_v1_alarms_proto_msgTypes[3]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use GoodBand.ProtoReflect.Descriptor instead.
+func (*GoodBand) Descriptor() ([]byte, []int) {
+	return file_perigee_v1_alarms_proto_rawDescGZIP(), []int{3}
+}
+
+func (x *GoodBand) GetMin() string {
+	if x != nil {
+		return x.Min
+	}
+	return ""
+}
+
+func (x *GoodBand) GetMax() string {
+	if x != nil {
+		return x.Max
+	}
+	return ""
+}
+
+// SuspendAlarms is the control that keeps a parameter's alarms from being
+// raised, or getting worse, for a time. It never shortens an earlier suspension.
+type SuspendAlarms struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Qualified. It can name a whole aggregate or array.
+	Parameter string `protobuf:"bytes,1,opt,name=parameter,proto3" json:"parameter,omitempty"`
+	// Nanoseconds from the control's time. 0 ends the parameter's suspension.
+	Duration      int64 `protobuf:"varint,2,opt,name=duration,proto3" json:"duration,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *SuspendAlarms) Reset() {
+	*x = SuspendAlarms{}
+	mi := &file_perigee_v1_alarms_proto_msgTypes[4]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *SuspendAlarms) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*SuspendAlarms) ProtoMessage() {}
+
+func (x *SuspendAlarms) ProtoReflect() protoreflect.Message {
+	mi := &file_perigee_v1_alarms_proto_msgTypes[4]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use SuspendAlarms.ProtoReflect.Descriptor instead.
+func (*SuspendAlarms) Descriptor() ([]byte, []int) {
+	return file_perigee_v1_alarms_proto_rawDescGZIP(), []int{4}
+}
+
+func (x *SuspendAlarms) GetParameter() string {
+	if x != nil {
+		return x.Parameter
+	}
+	return ""
+}
+
+func (x *SuspendAlarms) GetDuration() int64 {
+	if x != nil {
+		return x.Duration
+	}
+	return 0
+}
+
 var File_perigee_v1_alarms_proto protoreflect.FileDescriptor
 
 const file_perigee_v1_alarms_proto_rawDesc = "" +
 	"\n" +
 	"\x17perigee/v1/alarms.proto\x12\n" +
-	"perigee.v1\"\xa3\x02\n" +
+	"perigee.v1\"\x9e\x03\n" +
 	"\vAlarmChange\x12\x16\n" +
 	"\x06format\x18\x01 \x01(\rR\x06format\x12\x1e\n" +
 	"\n" +
@@ -221,7 +593,42 @@ const file_perigee_v1_alarms_proto_rawDesc = "" +
 	"\x05value\x18\b \x01(\tR\x05value\x12\x12\n" +
 	"\x04unit\x18\t \x01(\tR\x04unit\x12\x16\n" +
 	"\x06packet\x18\n" +
-	" \x01(\tR\x06packet*w\n" +
+	" \x01(\tR\x06packet\x12/\n" +
+	"\x06action\x18\v \x01(\x0e2\x17.perigee.v1.AlarmActionR\x06action\x12\x16\n" +
+	"\x06author\x18\f \x01(\tR\x06author\x12\x16\n" +
+	"\x06reason\x18\r \x01(\tR\x06reason\x12\x18\n" +
+	"\ashelved\x18\x0e \x01(\bR\ashelved\"\xa1\x01\n" +
+	"\vHandleAlarm\x12\x1c\n" +
+	"\tparameter\x18\x01 \x01(\tR\tparameter\x12/\n" +
+	"\x06action\x18\x02 \x01(\x0e2\x17.perigee.v1.AlarmActionR\x06action\x12'\n" +
+	"\x05worst\x18\x03 \x01(\x0e2\x11.perigee.v1.LevelR\x05worst\x12\x1a\n" +
+	"\bduration\x18\x04 \x01(\x03R\bduration\"\xb1\x03\n" +
+	"\rOverrideLimit\x12\x1c\n" +
+	"\tparameter\x18\x01 \x01(\tR\tparameter\x12\x16\n" +
+	"\x06remove\x18\x02 \x01(\bR\x06remove\x12\x10\n" +
+	"\x03off\x18\x03 \x01(\bR\x03off\x12=\n" +
+	"\x06ranges\x18\x04 \x03(\v2%.perigee.v1.OverrideLimit.RangesEntryR\x06ranges\x12=\n" +
+	"\x06states\x18\x05 \x03(\v2%.perigee.v1.OverrideLimit.StatesEntryR\x06states\x12%\n" +
+	"\x0emin_violations\x18\x06 \x01(\rR\rminViolations\x12'\n" +
+	"\x0fmin_conformance\x18\a \x01(\rR\x0eminConformance\x1aO\n" +
+	"\vRangesEntry\x12\x10\n" +
+	"\x03key\x18\x01 \x01(\tR\x03key\x12*\n" +
+	"\x05value\x18\x02 \x01(\v2\x14.perigee.v1.GoodBandR\x05value:\x028\x01\x1a9\n" +
+	"\vStatesEntry\x12\x10\n" +
+	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
+	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01\".\n" +
+	"\bGoodBand\x12\x10\n" +
+	"\x03min\x18\x01 \x01(\tR\x03min\x12\x10\n" +
+	"\x03max\x18\x02 \x01(\tR\x03max\"I\n" +
+	"\rSuspendAlarms\x12\x1c\n" +
+	"\tparameter\x18\x01 \x01(\tR\tparameter\x12\x1a\n" +
+	"\bduration\x18\x02 \x01(\x03R\bduration*\x8e\x01\n" +
+	"\vAlarmAction\x12\x15\n" +
+	"\x11ALARM_ACTION_NONE\x10\x00\x12\x1c\n" +
+	"\x18ALARM_ACTION_ACKNOWLEDGE\x10\x01\x12\x17\n" +
+	"\x13ALARM_ACTION_SHELVE\x10\x02\x12\x19\n" +
+	"\x15ALARM_ACTION_UNSHELVE\x10\x03\x12\x16\n" +
+	"\x12ALARM_ACTION_CLEAR\x10\x04*w\n" +
 	"\x05Level\x12\x10\n" +
 	"\fLEVEL_NORMAL\x10\x00\x12\x0f\n" +
 	"\vLEVEL_WATCH\x10\x01\x12\x11\n" +
@@ -242,20 +649,33 @@ func file_perigee_v1_alarms_proto_rawDescGZIP() []byte {
 	return file_perigee_v1_alarms_proto_rawDescData
 }
 
-var file_perigee_v1_alarms_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
-var file_perigee_v1_alarms_proto_msgTypes = make([]protoimpl.MessageInfo, 1)
+var file_perigee_v1_alarms_proto_enumTypes = make([]protoimpl.EnumInfo, 2)
+var file_perigee_v1_alarms_proto_msgTypes = make([]protoimpl.MessageInfo, 7)
 var file_perigee_v1_alarms_proto_goTypes = []any{
-	(Level)(0),          // 0: perigee.v1.Level
-	(*AlarmChange)(nil), // 1: perigee.v1.AlarmChange
+	(AlarmAction)(0),      // 0: perigee.v1.AlarmAction
+	(Level)(0),            // 1: perigee.v1.Level
+	(*AlarmChange)(nil),   // 2: perigee.v1.AlarmChange
+	(*HandleAlarm)(nil),   // 3: perigee.v1.HandleAlarm
+	(*OverrideLimit)(nil), // 4: perigee.v1.OverrideLimit
+	(*GoodBand)(nil),      // 5: perigee.v1.GoodBand
+	(*SuspendAlarms)(nil), // 6: perigee.v1.SuspendAlarms
+	nil,                   // 7: perigee.v1.OverrideLimit.RangesEntry
+	nil,                   // 8: perigee.v1.OverrideLimit.StatesEntry
 }
 var file_perigee_v1_alarms_proto_depIdxs = []int32{
-	0, // 0: perigee.v1.AlarmChange.level:type_name -> perigee.v1.Level
-	0, // 1: perigee.v1.AlarmChange.previous:type_name -> perigee.v1.Level
-	2, // [2:2] is the sub-list for method output_type
-	2, // [2:2] is the sub-list for method input_type
-	2, // [2:2] is the sub-list for extension type_name
-	2, // [2:2] is the sub-list for extension extendee
-	0, // [0:2] is the sub-list for field type_name
+	1, // 0: perigee.v1.AlarmChange.level:type_name -> perigee.v1.Level
+	1, // 1: perigee.v1.AlarmChange.previous:type_name -> perigee.v1.Level
+	0, // 2: perigee.v1.AlarmChange.action:type_name -> perigee.v1.AlarmAction
+	0, // 3: perigee.v1.HandleAlarm.action:type_name -> perigee.v1.AlarmAction
+	1, // 4: perigee.v1.HandleAlarm.worst:type_name -> perigee.v1.Level
+	7, // 5: perigee.v1.OverrideLimit.ranges:type_name -> perigee.v1.OverrideLimit.RangesEntry
+	8, // 6: perigee.v1.OverrideLimit.states:type_name -> perigee.v1.OverrideLimit.StatesEntry
+	5, // 7: perigee.v1.OverrideLimit.RangesEntry.value:type_name -> perigee.v1.GoodBand
+	8, // [8:8] is the sub-list for method output_type
+	8, // [8:8] is the sub-list for method input_type
+	8, // [8:8] is the sub-list for extension type_name
+	8, // [8:8] is the sub-list for extension extendee
+	0, // [0:8] is the sub-list for field type_name
 }
 
 func init() { file_perigee_v1_alarms_proto_init() }
@@ -268,8 +688,8 @@ func file_perigee_v1_alarms_proto_init() {
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_perigee_v1_alarms_proto_rawDesc), len(file_perigee_v1_alarms_proto_rawDesc)),
-			NumEnums:      1,
-			NumMessages:   1,
+			NumEnums:      2,
+			NumMessages:   7,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

@@ -36,6 +36,9 @@ type Control struct {
 	// Types that are valid to be assigned to Action:
 	//
 	//	*Control_SetParameter
+	//	*Control_HandleAlarm
+	//	*Control_OverrideLimit
+	//	*Control_SuspendAlarms
 	Action        isControl_Action `protobuf_oneof:"action"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -115,6 +118,33 @@ func (x *Control) GetSetParameter() *SetParameter {
 	return nil
 }
 
+func (x *Control) GetHandleAlarm() *HandleAlarm {
+	if x != nil {
+		if x, ok := x.Action.(*Control_HandleAlarm); ok {
+			return x.HandleAlarm
+		}
+	}
+	return nil
+}
+
+func (x *Control) GetOverrideLimit() *OverrideLimit {
+	if x != nil {
+		if x, ok := x.Action.(*Control_OverrideLimit); ok {
+			return x.OverrideLimit
+		}
+	}
+	return nil
+}
+
+func (x *Control) GetSuspendAlarms() *SuspendAlarms {
+	if x != nil {
+		if x, ok := x.Action.(*Control_SuspendAlarms); ok {
+			return x.SuspendAlarms
+		}
+	}
+	return nil
+}
+
 type isControl_Action interface {
 	isControl_Action()
 }
@@ -123,7 +153,25 @@ type Control_SetParameter struct {
 	SetParameter *SetParameter `protobuf:"bytes,5,opt,name=set_parameter,json=setParameter,proto3,oneof"`
 }
 
+type Control_HandleAlarm struct {
+	HandleAlarm *HandleAlarm `protobuf:"bytes,10,opt,name=handle_alarm,json=handleAlarm,proto3,oneof"`
+}
+
+type Control_OverrideLimit struct {
+	OverrideLimit *OverrideLimit `protobuf:"bytes,11,opt,name=override_limit,json=overrideLimit,proto3,oneof"`
+}
+
+type Control_SuspendAlarms struct {
+	SuspendAlarms *SuspendAlarms `protobuf:"bytes,12,opt,name=suspend_alarms,json=suspendAlarms,proto3,oneof"`
+}
+
 func (*Control_SetParameter) isControl_Action() {}
+
+func (*Control_HandleAlarm) isControl_Action() {}
+
+func (*Control_OverrideLimit) isControl_Action() {}
+
+func (*Control_SuspendAlarms) isControl_Action() {}
 
 // SetParameter gives a value to a local parameter, or to a member or an element of one.
 type SetParameter struct {
@@ -185,13 +233,17 @@ var File_perigee_v1_control_proto protoreflect.FileDescriptor
 const file_perigee_v1_control_proto_rawDesc = "" +
 	"\n" +
 	"\x18perigee/v1/control.proto\x12\n" +
-	"perigee.v1\"\xb0\x01\n" +
+	"perigee.v1\x1a\x17perigee/v1/alarms.proto\"\xf6\x02\n" +
 	"\aControl\x12\x16\n" +
 	"\x06format\x18\x01 \x01(\rR\x06format\x12\x12\n" +
 	"\x04time\x18\x02 \x01(\x10R\x04time\x12\x16\n" +
 	"\x06author\x18\x03 \x01(\tR\x06author\x12\x16\n" +
 	"\x06reason\x18\x04 \x01(\tR\x06reason\x12?\n" +
-	"\rset_parameter\x18\x05 \x01(\v2\x18.perigee.v1.SetParameterH\x00R\fsetParameterB\b\n" +
+	"\rset_parameter\x18\x05 \x01(\v2\x18.perigee.v1.SetParameterH\x00R\fsetParameter\x12<\n" +
+	"\fhandle_alarm\x18\n" +
+	" \x01(\v2\x17.perigee.v1.HandleAlarmH\x00R\vhandleAlarm\x12B\n" +
+	"\x0eoverride_limit\x18\v \x01(\v2\x19.perigee.v1.OverrideLimitH\x00R\roverrideLimit\x12B\n" +
+	"\x0esuspend_alarms\x18\f \x01(\v2\x19.perigee.v1.SuspendAlarmsH\x00R\rsuspendAlarmsB\b\n" +
 	"\x06action\"B\n" +
 	"\fSetParameter\x12\x1c\n" +
 	"\tparameter\x18\x01 \x01(\tR\tparameter\x12\x14\n" +
@@ -211,16 +263,22 @@ func file_perigee_v1_control_proto_rawDescGZIP() []byte {
 
 var file_perigee_v1_control_proto_msgTypes = make([]protoimpl.MessageInfo, 2)
 var file_perigee_v1_control_proto_goTypes = []any{
-	(*Control)(nil),      // 0: perigee.v1.Control
-	(*SetParameter)(nil), // 1: perigee.v1.SetParameter
+	(*Control)(nil),       // 0: perigee.v1.Control
+	(*SetParameter)(nil),  // 1: perigee.v1.SetParameter
+	(*HandleAlarm)(nil),   // 2: perigee.v1.HandleAlarm
+	(*OverrideLimit)(nil), // 3: perigee.v1.OverrideLimit
+	(*SuspendAlarms)(nil), // 4: perigee.v1.SuspendAlarms
 }
 var file_perigee_v1_control_proto_depIdxs = []int32{
 	1, // 0: perigee.v1.Control.set_parameter:type_name -> perigee.v1.SetParameter
-	1, // [1:1] is the sub-list for method output_type
-	1, // [1:1] is the sub-list for method input_type
-	1, // [1:1] is the sub-list for extension type_name
-	1, // [1:1] is the sub-list for extension extendee
-	0, // [0:1] is the sub-list for field type_name
+	2, // 1: perigee.v1.Control.handle_alarm:type_name -> perigee.v1.HandleAlarm
+	3, // 2: perigee.v1.Control.override_limit:type_name -> perigee.v1.OverrideLimit
+	4, // 3: perigee.v1.Control.suspend_alarms:type_name -> perigee.v1.SuspendAlarms
+	4, // [4:4] is the sub-list for method output_type
+	4, // [4:4] is the sub-list for method input_type
+	4, // [4:4] is the sub-list for extension type_name
+	4, // [4:4] is the sub-list for extension extendee
+	0, // [0:4] is the sub-list for field type_name
 }
 
 func init() { file_perigee_v1_control_proto_init() }
@@ -228,8 +286,12 @@ func file_perigee_v1_control_proto_init() {
 	if File_perigee_v1_control_proto != nil {
 		return
 	}
+	file_perigee_v1_alarms_proto_init()
 	file_perigee_v1_control_proto_msgTypes[0].OneofWrappers = []any{
 		(*Control_SetParameter)(nil),
+		(*Control_HandleAlarm)(nil),
+		(*Control_OverrideLimit)(nil),
+		(*Control_SuspendAlarms)(nil),
 	}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
