@@ -17,7 +17,8 @@ import (
 )
 
 const (
-	maxLanes   = 64
+	// MaxLanes is how many lanes a spacecraft may have besides lane 0.
+	MaxLanes   = 64
 	maxKeyBits = 16
 	// maxPacketBits is the length of the longest space packet.
 	maxPacketBits = 65542 * 8
@@ -139,8 +140,8 @@ func (l *loader) packetTime(node *yaml.Node, path string) decode.Options {
 }
 
 func (l *loader) checkLanes(path string, lanes [][]int) {
-	if len(lanes) > maxLanes {
-		l.failf(path, "at most %d lanes are allowed", maxLanes)
+	if len(lanes) > MaxLanes {
+		l.failf(path, "at most %d lanes are allowed", MaxLanes)
 	}
 	for i, lane := range lanes {
 		if len(lane) == 0 {

@@ -26,10 +26,15 @@ type Sender struct {
 
 	// mu keeps controls in the same order in every lane.
 	mu      sync.Mutex
-	streams map[string]*stream
+	streams map[route]*stream
 }
 
-// stream gives ids to one spacecraft's controls.
+type route struct {
+	topic      bus.Topic
+	spacecraft string
+}
+
+// stream gives ids to the controls that take one route.
 type stream struct {
 	id   uint64
 	next map[uint32]uint64 // by lane
@@ -37,7 +42,7 @@ type stream struct {
 
 // NewSender returns a sender for a service's endpoints.
 func NewSender(env service.Env) *Sender {
-	return &Sender{env: env, out: env.Bus.NewProducer(), streams: map[string]*stream{}}
+	return &Sender{env: env, out: env.Bus.NewProducer(), streams: map[route]*stream{}}
 }
 
 // Send writes a control to every lane of a spacecraft, and an event that logs
@@ -75,20 +80,27 @@ func (s *Sender) enqueue(ctx context.Context, spacecraft, version string, c *pb.
 	if err != nil {
 		return err
 	}
-	ids := s.streams[spacecraft]
-	if ids == nil {
-		ids = &stream{id: rand.Uint64() | 1, next: map[uint32]uint64{}}
-		s.streams[spacecraft] = ids
-	}
 	// The event goes first, so that no change is made without its log entry.
 	if err := s.out.Event(ctx, attribute(event, spacecraft, c)); err != nil {
 		return err
 	}
-	for lane := range uint32(1 + s.env.ExtraLanes[spacecraft]) {
-		r := bus.Record{Key: Key(spacecraft), Header: bus.Header{
-			ID: bus.ID{Stream: ids.id, Lane: lane, Ordinal: ids.next[lane]}, Received: now, Database: version, Control: header,
-		}}
-		if err := s.out.Send(ctx, bus.Packets, spacecraft, &r); err != nil {
+	r := bus.Record{Key: Key(spacecraft), Header: bus.Header{Received: now, Database: version, Control: header}}
+	if err := s.toLanes(ctx, route{bus.Packets, spacecraft}, r); err != nil || c.GetSetParameter() == nil {
+		return err
+	}
+	// Files and recorder dumps are decoded in the same contexts.
+	return s.toLanes(ctx, route{bus.PlaybackPackets, spacecraft}, r)
+}
+
+func (s *Sender) toLanes(ctx context.Context, to route, r bus.Record) error {
+	ids := s.streams[to]
+	if ids == nil {
+		ids = &stream{id: rand.Uint64() | 1, next: map[uint32]uint64{}}
+		s.streams[to] = ids
+	}
+	for lane := range uint32(1 + s.env.ExtraLanes[to.spacecraft]) {
+		r.Header.ID = bus.ID{Stream: ids.id, Lane: lane, Ordinal: ids.next[lane]}
+		if err := s.out.Send(ctx, to.topic, to.spacecraft, &r); err != nil {
 			return fmt.Errorf("lane %d: %w", lane, err)
 		}
 		ids.next[lane]++

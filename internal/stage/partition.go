@@ -12,6 +12,7 @@ import (
 	"go.opentelemetry.io/otel/metric"
 
 	"github.com/perigee-ground/perigee/internal/bus"
+	"github.com/perigee-ground/perigee/internal/config"
 	"github.com/perigee-ground/perigee/internal/registry"
 	"github.com/perigee-ground/perigee/pkg/record/pb"
 )
@@ -157,6 +158,10 @@ func (p *partition) laneOf(ctx context.Context, r *bus.Record) (*lane, error) {
 	spacecraft, _, _ := bytes.Cut(r.Key, []byte("/"))
 	if l := p.lanes[laneKey{string(spacecraft), r.Header.ID.Lane}]; l != nil {
 		return l, nil
+	}
+	// With the check of the name, this bounds the lanes that outside records can open.
+	if r.Header.ID.Lane > config.MaxLanes {
+		return nil, fmt.Errorf("%w: its id names lane %d, and the last is %d", ErrBadRecord, r.Header.ID.Lane, config.MaxLanes)
 	}
 	if known, err := p.env.Registry.Knows(ctx, string(spacecraft)); err != nil {
 		return nil, err

@@ -125,7 +125,7 @@ func (d *Decoder) Decode(packet []byte, received tai.Time, out *record.Values) O
 
 // DecodeFrom is Decode for a packet whose origin is known.
 func (d *Decoder) DecodeFrom(origin Origin, packet []byte, received tai.Time, out *record.Values) Outcome {
-	d.from = origin
+	d.from, d.incidents = origin, d.incidents[:0]
 	out.Reset()
 	out.Time = received
 	if field := d.plan.timeField; field != nil {

@@ -62,6 +62,7 @@ func (l *layout) entries(from *mdb.SequenceContainer) {
 			}
 		}
 		if i == len(from.Entries) {
+			l.mark(from)
 			return
 		}
 		if err := l.entry(from.Entries[i], places); err != nil {

@@ -36,6 +36,7 @@ func (p *Plan) Problems() mdb.Problems { return p.problems }
 // of the plan's Problems. The error is a *RootError if the root is in doubt.
 func Compile(db *mdb.Database, options Options) (*Plan, error) {
 	c := newCompiler(db, options)
+	c.prepareAlgorithms()
 	c.describeFields()
 	if err := c.chooseTime(); err != nil {
 		return nil, err
@@ -79,6 +80,8 @@ type compiler struct {
 	segments      map[*mdb.Definition][]*mdb.Entry
 	wholes        map[*mdb.Definition]*whole
 	directories   map[string]*directory // by name space
+
+	algorithmCompiler
 
 	// datesPacket reports whether a field gives its packet's time.
 	datesPacket func(id uint32) bool

@@ -64,10 +64,11 @@ func (c *compiler) describeFields() {
 	c.plan.dict.Fields = make([]record.Field, len(c.table.Leaves))
 	for id := range c.table.Leaves {
 		leaf := &c.table.Leaves[id]
-		s := c.byType[leaf.Type]
+		of := c.typeOf(id)
+		s := c.byType[of]
 		if s == nil {
-			s = c.describe(leaf.Type)
-			c.byType[leaf.Type], distinct = s, append(distinct, s)
+			s = c.describe(of)
+			c.byType[of], distinct = s, append(distinct, s)
 		}
 		c.byField[id] = s
 		about := &leaf.Parameter.Description

@@ -35,7 +35,7 @@ type AlgorithmConstant struct{ Name, Value string }
 // TriggerSet says when an algorithm runs.
 type TriggerSet struct {
 	Name              string
-	TriggerRate       int
+	TriggerRate       int // the most runs in a second; 0, as when it is not stated, is no limit
 	OnParameterUpdate []*ParameterInstanceRef
 	OnContainerUpdate []*SequenceContainer
 	OnPeriodicRate    []float64 // fireRateInSeconds, or XTCE 1.0's TriggerFrequency

@@ -57,7 +57,8 @@ func readTriggers(e element) *mdb.TriggerSet {
 	if !e.Exists() {
 		return nil
 	}
-	set := &mdb.TriggerSet{Name: e.str("name", ""), TriggerRate: e.integer("triggerRate", 1, 0)}
+	// The schema's default rate of 1 would drop values that no author meant to lose.
+	set := &mdb.TriggerSet{Name: e.str("name", ""), TriggerRate: e.integer("triggerRate", 0, 0)}
 	for trigger := range e.each("OnParameterUpdateTrigger", "ParameterRef") {
 		set.OnParameterUpdate = append(set.OnParameterUpdate, trigger.parameterRef("parameterRef"))
 		if name := trigger.str("triggerName", ""); name != "" {

@@ -12,7 +12,7 @@ import (
 var resources = map[string][]string{
 	"catalog":         {"spacecraft", "databases"},
 	"frontend-ingest": {"links", "spacecraft/{spacecraft}/uploads"},
-	"decom":           {},
+	"decom":           {"spacecraft/{spacecraft}/settings"},
 	"limits":          {"spacecraft/{spacecraft}/values", "spacecraft/{spacecraft}/alarms"},
 	"archive":         {"spacecraft/{spacecraft}/samples", "spacecraft/{spacecraft}/packets", "spacecraft/{spacecraft}/streams"},
 }

@@ -3,6 +3,7 @@ package decom
 import (
 	"bytes"
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"time"
@@ -37,8 +38,27 @@ type lane struct {
 	tally   tally
 }
 
+const stateFormat = 1
+
+// savedLane is a lane's part of a checkpoint.
+type savedLane struct {
+	Format  int             `json:"format"`
+	Version string          `json:"version,omitempty"`
+	Decoder json.RawMessage `json:"decoder,omitempty"`
+}
+
 func (d *decom) openLane(_ context.Context, at stage.Lane, state []byte) (stage.Worker, error) {
-	l := &lane{decom: d, Lane: at, outTopic: bus.Parameters, contexts: state}
+	l := &lane{decom: d, Lane: at, outTopic: bus.Parameters}
+	if len(state) > 0 {
+		var saved savedLane
+		if err := json.Unmarshal(state, &saved); err != nil {
+			return nil, err
+		}
+		if saved.Format != stateFormat {
+			return nil, fmt.Errorf("a lane's state has format %d, and this release reads format %d", saved.Format, stateFormat)
+		}
+		l.version, l.contexts = saved.Version, saved.Decoder
+	}
 	if at.Topic == bus.PlaybackPackets {
 		l.outTopic = bus.PlaybackParameters
 	}
@@ -62,6 +82,7 @@ func (l *lane) Process(ctx context.Context, r *bus.Record) error {
 		outcome := l.decoder.DecodeFrom(l.originOf(r), r.Value, r.Header.Received, &l.decoded)
 		l.decoded.PacketHash = xxhash.Sum64(r.Value)
 		l.tally.add(outcome, len(l.decoded.IDs), r)
+		l.tally.noteAll(l.decoder.Incidents(), r)
 	} else if err := l.obey(r); err != nil {
 		return err
 	}
@@ -103,7 +124,7 @@ func (l *lane) use(ctx context.Context, version string) error {
 	if err != nil {
 		return err
 	}
-	contexts, err := l.State()
+	contexts, err := l.decoderState()
 	if err != nil {
 		return err
 	}
@@ -112,12 +133,23 @@ func (l *lane) use(ctx context.Context, version string) error {
 		if err := decoder.UnmarshalBinary(contexts); err != nil {
 			return err
 		}
+		if db.Name != l.version {
+			decoder.NoteNewDatabase()
+		}
 	}
 	l.stamped, l.version, l.dict, l.decoder, l.contexts = version, db.Name, db.Dictionary, decoder, nil
 	return nil
 }
 
 func (l *lane) State() ([]byte, error) {
+	contexts, err := l.decoderState()
+	if err != nil {
+		return nil, err
+	}
+	return json.Marshal(savedLane{Format: stateFormat, Version: l.version, Decoder: contexts})
+}
+
+func (l *lane) decoderState() ([]byte, error) {
 	if l.decoder == nil {
 		return l.contexts, nil
 	}

@@ -5,8 +5,8 @@ package decom
 import (
 	"go.opentelemetry.io/otel/metric"
 
-	"github.com/perigee-ground/perigee/internal/api"
 	"github.com/perigee-ground/perigee/internal/bus"
+	"github.com/perigee-ground/perigee/internal/control"
 	"github.com/perigee-ground/perigee/internal/service"
 	"github.com/perigee-ground/perigee/internal/stage"
 )
@@ -18,19 +18,20 @@ type Config struct{}
 
 type decom struct {
 	*stage.Stage
-	env             service.Env
-	packets, values metric.Int64Counter
+	env                        service.Env
+	controls                   *control.Sender
+	packets, values, incidents metric.Int64Counter
 }
 
 // New returns the service.
 func New(_ Config, env service.Env) (service.Service, error) {
 	d := &decom{
-		env:     env,
-		packets: env.Counter("perigee.decom.packets", "Packets decoded, by outcome"),
-		values:  env.Counter("perigee.decom.values", "Values decoded"),
+		env:       env,
+		controls:  control.NewSender(env),
+		incidents: env.Counter("perigee.decom.incidents", "Failed algorithms and other incidents that did not stop a packet, by kind"),
+		packets:   env.Counter("perigee.decom.packets", "Packets decoded, by outcome"),
+		values:    env.Counter("perigee.decom.values", "Values decoded"),
 	}
 	d.Stage = stage.New(stage.Config{Name: name, Topics: []bus.Topic{bus.Packets, bus.PlaybackPackets}, Open: d.openLane}, env)
 	return d, nil
 }
-
-func (*decom) Routes(*api.Router) {}

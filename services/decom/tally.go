@@ -22,6 +22,7 @@ const reportInterval = time.Minute
 type tally struct {
 	complete, values int64
 	faults           map[decode.Outcome]*fault
+	incidents        map[incidentKey]*incidentCount
 }
 
 // fault counts the packets that ended badly, in one way, in one container.
@@ -72,7 +73,7 @@ func (l *lane) EndBatch(ctx context.Context) error {
 			f.unreported, f.reported = 0, time.Now()
 		}
 	}
-	return nil
+	return l.reportIncidents(ctx, where)
 }
 
 func (l *lane) describe(outcome decode.Outcome, f *fault) *pb.Event {

@@ -37,7 +37,8 @@ type Input struct{ Value, Raw any }
 // Output is what a script put in y.value and y.rawValue; nil is nothing.
 type Output struct{ Value, Raw any }
 
-// Result is what one run gives. Its values are nil, bool, float64, string or []byte.
+// Result is what one run gives. Its values are nil, bool, float64, string,
+// []byte (an array of numbers from 0 to 255), []any or map[string]any.
 type Result struct {
 	Returned any
 	// Outputs has an element for each of the algorithm's outputs.

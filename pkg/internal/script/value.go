@@ -1,7 +1,6 @@
 package script
 
 import (
-	"bytes"
 	"errors"
 	"maps"
 	"math"
@@ -15,8 +14,11 @@ import (
 	"github.com/perigee-ground/perigee/pkg/record"
 )
 
-// maxValueBytes bounds a string or a binary that a script gives.
-const maxValueBytes = 64 << 10
+// Limits on a value that a script gives.
+const (
+	maxValueBytes = 64 << 10
+	maxValueDepth = 32
+)
 
 // Value returns what a script sees of a field's raw or engineering value: a
 // number, a boolean, a string, an array of bytes, an enumeration's label (or its
@@ -72,6 +74,12 @@ func (e engine) toScript(value any) goja.Value {
 			items[i] = b
 		}
 		return e.NewArray(items...)
+	case []any:
+		items := make([]any, len(value))
+		for i, element := range value {
+			items[i] = e.toScript(element)
+		}
+		return e.NewArray(items...)
 	case map[string]any:
 		object := e.NewObject()
 		for _, key := range slices.Sorted(maps.Keys(value)) {
@@ -83,11 +91,22 @@ func (e engine) toScript(value any) goja.Value {
 	}
 }
 
-var errValue = errors.New("an output must be a number, a boolean, or a string or an array of bytes of at most 64 KiB")
+var errValue = errors.New("an output must be a number, a boolean, a string, or an array or an object of those, and at most 64 KiB or 65,536 values")
 
 func fromScript(value goja.Value) (any, error) {
+	budget := maxValueBytes
+	return export(value, &budget, 0)
+}
+
+func export(value goja.Value, budget *int, depth int) (any, error) {
 	if object, ok := value.(*goja.Object); ok {
-		return bytesOf(object)
+		if _, isFunction := goja.AssertFunction(object); isFunction || depth == maxValueDepth {
+			return nil, errValue
+		}
+		if length := object.Get("length"); length != nil && (object.ClassName() == "Array" || object.Get("BYTES_PER_ELEMENT") != nil) {
+			return exportArray(object, length.ToInteger(), budget, depth+1)
+		}
+		return exportObject(object, budget, depth+1)
 	}
 	var exported any
 	if value != nil {
@@ -99,25 +118,43 @@ func fromScript(value goja.Value) (any, error) {
 	case int64:
 		return float64(exported), nil
 	case string:
-		if len(exported) <= maxValueBytes {
+		if *budget -= len(exported); *budget >= 0 {
 			return exported, nil
 		}
 	}
 	return nil, errValue
 }
 
-func bytesOf(array *goja.Object) (any, error) {
-	length := array.Get("length")
-	if _, isFunction := goja.AssertFunction(array); isFunction || length == nil || length.ToInteger() > maxValueBytes {
+// exportArray gives a []byte if every element is a byte, and otherwise a []any.
+func exportArray(array *goja.Object, length int64, budget *int, depth int) (_ any, err error) {
+	if length < 0 || length > int64(*budget) {
 		return nil, errValue
 	}
-	var data bytes.Buffer
-	for i := range int(length.ToInteger()) {
-		item := array.Get(strconv.Itoa(i))
-		if item == nil || !goja.IsNumber(item) || item.ToInteger() < math.MinInt8 || item.ToInteger() > math.MaxUint8 {
-			return nil, errValue
+	*budget -= int(length)
+	elements, data := make([]any, length), []byte{}
+	for i := range elements {
+		if elements[i], err = export(array.Get(strconv.Itoa(i)), budget, depth); err != nil {
+			return nil, err
 		}
-		data.WriteByte(byte(item.ToInteger()))
+		if n, ok := elements[i].(float64); ok && n >= 0 && n <= math.MaxUint8 && n == math.Trunc(n) {
+			data = append(data, byte(n))
+		}
 	}
-	return data.Bytes(), nil
+	if len(data) == len(elements) {
+		return data, nil
+	}
+	return elements, nil
+}
+
+func exportObject(object *goja.Object, budget *int, depth int) (_ any, err error) {
+	keys, members := object.Keys(), map[string]any{}
+	if *budget -= len(keys); *budget < 0 || len(keys) == 0 {
+		return nil, errValue
+	}
+	for _, key := range keys {
+		if members[key], err = export(object.Get(key), budget, depth); err != nil {
+			return nil, err
+		}
+	}
+	return members, nil
 }
