@@ -15,6 +15,7 @@ import (
 
 type decodeFlags struct {
 	databases []string
+	settings  []string
 	options   decode.Options
 	format    export.Format
 	output    string
@@ -47,6 +48,7 @@ packets were lost, or if a stream gave no frame.`,
 	addFramingFlags(cmd, &f.framing)
 	flags.StringVar(&f.options.TimeParameter, "time", "", "the `parameter` that dates a packet (default: its first absolute time)")
 	flags.BoolVar(&f.options.RoundIntegers, "round-integers", false, "round the calibrated values of integer types half up")
+	flags.StringArrayVar(&f.settings, "set", nil, "give a local parameter a value, as `NAME=VALUE`; can be repeated")
 	flags.BoolVar(&f.strict, "strict", false, "refuse a database that has warnings")
 	_ = cmd.MarkFlagRequired("db")
 	return cmd
@@ -63,6 +65,10 @@ func (f *decodeFlags) run(cmd *cobra.Command, path string) (err error) {
 	if err != nil {
 		return err
 	}
+	settings, err := readSettings(db.Plan, f.settings)
+	if err != nil {
+		return err
+	}
 	in, err := openInput(cmd, path)
 	if err != nil {
 		return err
@@ -72,7 +78,7 @@ func (f *decodeFlags) run(cmd *cobra.Command, path string) (err error) {
 		return errors.Join(err, in.Close())
 	}
 	rows := export.NewWriter(out, f.format, export.Decoded)
-	report, err := offline.Decode(db, in, f.framing, rows)
+	report, err := offline.Decode(db, in, f.framing, rows, settings...)
 	if err := cmp.Or(err, rows.Close(), out.Close(), in.Close()); err != nil {
 		return err
 	}
@@ -85,6 +91,9 @@ func printDecodeReport(w io.Writer, name string, report offline.Report, bare boo
 	}
 	for _, fault := range report.Faults {
 		fmt.Fprintf(w, "%s: %s\n", name, fault)
+	}
+	for _, incident := range report.Incidents {
+		fmt.Fprintf(w, "%s: %s\n", name, incident)
 	}
 	if report.Format != nil {
 		return printFrameReport(w, name, report, bare)

@@ -26,6 +26,8 @@ type Report struct {
 	Values, Idle int64
 	// Faults lists each way in which packets ended badly, in order of first sight.
 	Faults []*Fault
+	// Incidents lists what else went wrong, such as an algorithm that failed.
+	Incidents []*Incident
 }
 
 // Fault counts the packets with one outcome.
@@ -46,22 +48,28 @@ func (f *Fault) String() string {
 }
 
 type run struct {
-	dict    *record.Dictionary
-	decoder *decode.Decoder
-	monitor *alarm.Monitor
-	out     export.Writer
-	values  record.Values
-	row     export.Row
-	faults  map[decode.Outcome]*Fault
-	report  Report
-	err     error
+	dict      *record.Dictionary
+	decoder   *decode.Decoder
+	monitor   *alarm.Monitor
+	out       export.Writer
+	values    record.Values
+	row       export.Row
+	faults    map[decode.Outcome]*Fault
+	incidents map[decode.Incident]*Incident
+	report    Report
+	err       error
 }
 
 // Decode writes a row for each value in a file. It does not close out.
-func Decode(db *database.Compiled, in io.Reader, how Framing, out export.Writer) (Report, error) {
+func Decode(db *database.Compiled, in io.Reader, how Framing, out export.Writer, settings ...decode.Setting) (Report, error) {
 	r := &run{
 		dict: db.Plan.Dictionary(), decoder: db.Plan.NewDecoder(), monitor: db.Rules.NewMonitor(),
-		out: out, faults: map[decode.Outcome]*Fault{},
+		out: out, faults: map[decode.Outcome]*Fault{}, incidents: map[decode.Incident]*Incident{},
+	}
+	for _, setting := range settings {
+		if err := r.decoder.Preset(setting); err != nil {
+			return r.report, err
+		}
 	}
 	r.report.Input, r.err = Read(db.Model, in, how, func(origin decode.Origin, data []byte) error {
 		r.take(origin, data)
@@ -79,6 +87,7 @@ func (r *run) take(origin decode.Origin, data []byte) {
 	if outcome := r.decoder.DecodeFrom(origin, data, 0, &r.values); outcome.Result != decode.Complete {
 		r.countFault(outcome, origin.Stream, data)
 	}
+	r.countIncidents()
 	levels, _ := r.monitor.Check(&r.values)
 	r.report.Values += int64(len(levels))
 	r.row.Untimed = !r.values.TimeFromPacket

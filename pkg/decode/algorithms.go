@@ -45,7 +45,7 @@ type periodTrigger struct {
 
 // algorithmState is the part of a Decoder that derives values.
 type algorithmState struct {
-	triggered       []uint64 // a bit for each algorithm
+	triggered []uint64 // a bit for each algorithm
 	runs      []algorithmRuns
 	clock     packetClock
 	incidents []Incident
