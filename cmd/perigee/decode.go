@@ -21,6 +21,7 @@ type decodeFlags struct {
 	output    string
 	framing   offline.Framing
 	strict    bool
+	explain   explainFlags
 }
 
 func newDecodeCommand() *cobra.Command {
@@ -50,12 +51,16 @@ packets were lost, or if a stream gave no frame.`,
 	flags.BoolVar(&f.options.RoundIntegers, "round-integers", false, "round the calibrated values of integer types half up")
 	flags.StringArrayVar(&f.settings, "set", nil, "give a local parameter a value, as `NAME=VALUE`; can be repeated")
 	flags.BoolVar(&f.strict, "strict", false, "refuse a database that has warnings")
+	f.explain.add(cmd)
 	_ = cmd.MarkFlagRequired("db")
 	return cmd
 }
 
 func (f *decodeFlags) run(cmd *cobra.Command, path string) (err error) {
 	if err := checkFramingFlags(cmd, &f.framing); err != nil {
+		return err
+	}
+	if err := f.explain.check(cmd, f.format); err != nil {
 		return err
 	}
 	if f.format == export.Parquet && f.output == "-" && isTerminal(cmd.OutOrStdout()) {
@@ -76,6 +81,9 @@ func (f *decodeFlags) run(cmd *cobra.Command, path string) (err error) {
 	out, err := createOutput(cmd, f.output, append(f.databases, path)...)
 	if err != nil {
 		return errors.Join(err, in.Close())
+	}
+	if f.explain.wanted {
+		return cmp.Or(f.writeExplanation(out, db, in, in.name), out.Close(), in.Close())
 	}
 	rows := export.NewWriter(out, f.format, export.Decoded)
 	report, err := offline.Decode(db, in, f.framing, rows, settings...)

@@ -23,14 +23,16 @@ import (
 type textCase struct {
 	name                          string
 	types, parameters, containers string
+	telemetry, system             string
 	options                       decode.Options
 	problems                      []string
 	packets                       []textPacket
 }
 
 type textPacket struct {
-	data []byte
-	want []string
+	stream string
+	data   []byte
+	want   []string
 }
 
 func readCases(t testing.TB) []*textCase {
@@ -65,6 +67,15 @@ func (c *textCase) add(word, rest string) error {
 		c.parameters += rest + "\n"
 	case "container":
 		c.containers += rest + "\n"
+	case "telemetry":
+		c.telemetry += rest + "\n"
+	case "system":
+		c.system += rest + "\n"
+	case "frame":
+		stream, bytes, _ := strings.Cut(rest, " ")
+		err := c.add("packet", bytes)
+		c.packets[len(c.packets)-1].stream = stream
+		return err
 	case "options":
 		return json.Unmarshal([]byte(rest), &c.options)
 	case "problem":
@@ -98,7 +109,8 @@ func (c *textCase) document() string {
 	if containers == "" {
 		containers = `<SequenceContainer name="P"><EntryList>` + entries + `</EntryList></SequenceContainer>`
 	}
-	return document(c.types, parameters, containers)
+	const end = "</TelemetryMetaData>"
+	return strings.Replace(document(c.types, parameters, containers), end, c.telemetry+end+c.system, 1)
 }
 
 func document(types, parameters, containers string) string {
@@ -203,7 +215,7 @@ func (c *textCase) checkPackets(t *testing.T, plan *decode.Plan, rules *alarm.Ru
 		if restart {
 			decoder, monitor = restore(t, decoder, plan.NewDecoder()), restore(t, monitor, rules.NewMonitor())
 		}
-		outcome := decoder.Decode(p.data, 0, &values)
+		outcome := decoder.DecodeFrom(decode.Origin{Stream: p.stream}, p.data, 0, &values)
 		got := describe(plan, &values)
 		levels, changes := monitor.Check(&values)
 		for at, level := range levels {
@@ -216,6 +228,9 @@ func (c *textCase) checkPackets(t *testing.T, plan *decode.Plan, rules *alarm.Ru
 		}
 		if values.TimeFromPacket {
 			got = append(got, "time "+values.Time.String())
+		}
+		if values.Expires != 0 {
+			got = append(got, "expires "+values.Expires.String())
 		}
 		if outcome != (decode.Outcome{Result: decode.Complete, Container: "/S/P"}) {
 			got = append(got, outcome.Result.String()+" "+strings.TrimPrefix(outcome.Container, "/S/"))

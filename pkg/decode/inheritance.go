@@ -58,6 +58,10 @@ func (d *Decoder) match(t *table) {
 	d.collect(t)
 	if found := d.matches[first:]; len(found) > 1 {
 		slices.SortFunc(found, func(a, b *heir) int { return a.order - b.order })
+		// A packet that criteria identify is not also the container that was only due.
+		if slices.ContainsFunc(found, func(h *heir) bool { return !h.criteria.Always() }) {
+			d.matches = d.matches[:first+len(slices.DeleteFunc(found, func(h *heir) bool { return h.onlyAnnounced }))]
+		}
 	}
 }
 

@@ -33,7 +33,7 @@ func (c *compiler) schedule(from *mdb.SequenceContainer) *schedule {
 	usable := false
 	for _, stream := range append([]*mdb.Stream{nil}, c.frameStreams()...) {
 		var expires time.Duration
-		if rate := leastRate(from, stream); rate > 0 {
+		if rate := leastRate(from, stream, 0); rate > 0 {
 			expires, usable = time.Duration(min(staleAfter*float64(time.Second)/rate+0.5, float64(maxExpiry))), true
 		}
 		s.expires = append(s.expires, expires)
@@ -46,13 +46,10 @@ func (c *compiler) schedule(from *mdb.SequenceContainer) *schedule {
 	return s
 }
 
-// leastRate returns how many times a second a container must come, or 0 if that is not said.
-func leastRate(from *mdb.SequenceContainer, stream *mdb.Stream) float64 {
+// leastRate returns how many times a second a container must come, or unsaid if neither it nor a base says.
+func leastRate(from *mdb.SequenceContainer, stream *mdb.Stream, unsaid float64) float64 {
 	if from == nil {
-		if stream == nil || stream.FrameLengthInBits == 0 {
-			return 0
-		}
-		return stream.BitRateInBPS / float64(stream.FrameLengthInBits)
+		return unsaid
 	}
 	rate := from.DefaultRateInStream
 	for _, special := range from.RatesInStream {
@@ -64,7 +61,7 @@ func leastRate(from *mdb.SequenceContainer, stream *mdb.Stream) float64 {
 	case rate != nil:
 		return perSecond(rate, from, stream)
 	case stream != nil || len(from.RatesInStream) == 0:
-		return leastRate(from.BaseContainer, stream)
+		return leastRate(from.BaseContainer, stream, unsaid)
 	}
 	// A packet does not say which stream brought it, so the slowest counts.
 	least := perSecond(from.RatesInStream[0], from, from.RatesInStream[0].Stream)
@@ -79,7 +76,11 @@ func perSecond(rate *mdb.RateInStream, of *mdb.SequenceContainer, stream *mdb.St
 	case rate.MinimumValue == nil:
 		return 0
 	case rate.PerContainerUpdate:
-		return *rate.MinimumValue * leastRate(of.BaseContainer, stream)
+		var frames float64
+		if stream != nil && stream.FrameLengthInBits > 0 {
+			frames = stream.BitRateInBPS / float64(stream.FrameLengthInBits)
+		}
+		return *rate.MinimumValue * leastRate(of.BaseContainer, stream, frames)
 	}
 	return *rate.MinimumValue
 }
