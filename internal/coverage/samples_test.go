@@ -1,0 +1,144 @@
+package coverage
+
+import (
+	"fmt"
+	"path"
+	"strings"
+
+	"github.com/perigee-ground/perigee/pkg/xtce"
+)
+
+// matches reports whether a pattern, such as Spline*/SplinePoint@raw, fits the
+// end of the way to an item.
+func matches(pattern string, at place, item string) bool {
+	steps := strings.Split(strings.NewReplacer("@", "/@", "#", "/#").Replace(pattern), "/")
+	if steps[0] == "" {
+		steps = steps[1:]
+	}
+	for i, name := len(steps)-1, item; i >= 0; i-- {
+		if ok, _ := path.Match(steps[i], name); !ok || i > 0 && len(at) == 0 {
+			return false
+		}
+		if i > 0 {
+			name, at = at.last().name(), at[:len(at)-1]
+		}
+	}
+	return true
+}
+
+// wanted is what the schemas leave optional, but a document that means something has.
+var wanted = strings.Fields(`
+	StringParameterType/StringDataEncoding BinaryParameterType/BinaryDataEncoding [IFE]*ParameterType/IntegerDataEncoding
+	BooleanParameterType/IntegerDataEncoding *TimeParameterType/Encoding Encoding/IntegerDataEncoding
+	BinaryDataEncoding/SizeInBits Variable/TerminationChar Range@level RangeEnumeration@label CRC@width
+	*Algorithm/AlgorithmText CustomAlarm/AlgorithmText AlgorithmText@language ArrayParameterRefEntry/DimensionList
+	ValidRange@minInclusive EnumerationList/Enumeration MemberList/Member MathOperation*/ValueOperand Constant@constantName
+	[IF]*ParameterType/ValidRange MessageRef@messageRef`)
+
+// companions are the siblings without which a child has no effect.
+var companions = map[string]string{
+	"SpaceSystem/Defaults": `<SpaceSystem name="Inner"><TelemetryMetaData>
+		<ParameterTypeSet><IntegerParameterType name="T"><IntegerDataEncoding sizeInBits="16"/></IntegerParameterType></ParameterTypeSet>
+		<ParameterSet><Parameter name="p" parameterTypeRef="T"/></ParameterSet></TelemetryMetaData></SpaceSystem>`,
+	"EntryList/ParameterRefEntry": `<ParameterRefEntry parameterRef="/Fixture/number2">
+		<LocationInContainerInBits referenceLocation="containerStart"><FixedValue>128</FixedValue></LocationInContainerInBits></ParameterRefEntry>`,
+}
+
+func isWanted(at place, item string) bool {
+	for _, pattern := range wanted {
+		if fits(pattern, item) && matches(pattern, at, item) {
+			return true
+		}
+	}
+	return false
+}
+
+// fits is a quick test of a pattern's last character.
+func fits(pattern, item string) bool {
+	last := pattern[len(pattern)-1]
+	return last == '*' || last == item[len(item)-1]
+}
+
+// sampleValues serve where the schema's type does not say what makes sense. The first row that matches wins.
+var sampleValues = [][]string{
+	{"ArrayParameterRefEntry@parameterRef", "/Fixture/array1", "/Fixture/array2"},
+	{"*TimeAssociation@parameterRef", "/Fixture/time1", "/Fixture/time2"},
+	{"OffsetFrom@parameterRef", "/Fixture/time1", "/Fixture/time2"},
+	{"@outputParameterRef", "/Fixture/derived1", "/Fixture/derived2"},
+	{"OutputParameterRef@parameterRef", "/Fixture/derived1", "/Fixture/derived2"},
+	{"@parameterRef", "/Fixture/number1", "/Fixture/number2"},
+	{"@*[tT]ypeRef", "/Fixture/Integer1", "/Fixture/Integer2"},
+	{"@containerRef", "/Fixture/container1", "/Fixture/container2"},
+	{"@triggerContainer", "/Fixture/container1", "/Fixture/container2"},
+	{"@*[sS]treamRef", "/Fixture/stream1", "/Fixture/stream2"},
+	{"@messageRef", "/Fixture/message1", "/Fixture/message2"},
+	{"@serviceRef", "/Fixture/service1", "/Fixture/service2"},
+	{"@language", "JavaScript", "ECMAScript"},
+	{"@numberOfDimensions", "1", "2"},
+	{"*TimeAssociation@offset", "1", "2"},
+	{"@enumeration*", "A", "B"},
+	{"Enumeration@label", "A"},
+	{"Enumeration@value", "1"},
+	{"Enumeration@maxValue", "2", "3"},
+	{"@byteSignificance", "0", "1"},
+	{"StartingIndex/FixedValue#text", "0", "1"},
+	{"Epoch#text", "TAI", "2000-01-01"},
+	{"@order", "1", "0"},
+	{"Term@coefficient", "1", "0"},
+}
+
+// samples returns values for an item: every keyword, or else two that differ.
+func samples(at place, item string, c *content) []string {
+	if item == "@baseType" {
+		kind := "/Fixture/" + strings.TrimSuffix(at.last().name(), "ParameterType")
+		return []string{kind + "1", kind + "2"}
+	}
+	for _, row := range sampleValues {
+		if fits(row[0], item) && matches(row[0], at, item) {
+			return row[1:]
+		}
+	}
+	switch {
+	case len(c.enumerations) > 1:
+		return c.enumerations
+	case c.builtin == "boolean":
+		return []string{"true", "false"}
+	case c.builtin == "duration":
+		return []string{"PT1S", "PT2S"}
+	}
+	return []string{"16", "32"} // these are also names, texts and hexadecimal
+}
+
+// fixture defines all that a generated document may refer to, twice over. It
+// also puts the type that the document defines, if any, into a packet.
+func fixture(usedType string) xtce.File {
+	twice := func(text string) string {
+		return strings.ReplaceAll(text, "#", "1") + strings.ReplaceAll(text, "#", "2")
+	}
+	var user, entry string
+	if usedType != "" {
+		user, entry = fmt.Sprintf(`<Parameter name="user" parameterTypeRef=%q/>`, usedType), `<ParameterRefEntry parameterRef="user"/>`
+	}
+	return xtce.File{Name: "fixture.xml", Data: []byte(`<SpaceSystem name="Fixture" xmlns="http://www.omg.org/spec/XTCE/20180204"><TelemetryMetaData><ParameterTypeSet>` +
+		twice(`<IntegerParameterType name="Integer#" initialValue="#"><IntegerDataEncoding/></IntegerParameterType>
+		<FloatParameterType name="Float#" initialValue="#"/><BooleanParameterType name="Boolean#" initialValue="#"/><StringParameterType name="String#" initialValue="#"/><BinaryParameterType name="Binary#" initialValue="#"/>
+		<EnumeratedParameterType name="Enumerated#" initialValue="#"><EnumerationList><Enumeration value="#" label="A"/></EnumerationList></EnumeratedParameterType>
+		<AbsoluteTimeParameterType name="AbsoluteTime#" initialValue="#"><Encoding><IntegerDataEncoding/></Encoding><ReferenceTime><Epoch>TAI</Epoch></ReferenceTime></AbsoluteTimeParameterType>
+		<RelativeTimeParameterType name="RelativeTime#" initialValue="#"/><ArrayParameterType name="Array#" arrayTypeRef="Integer#"><DimensionList><Dimension>
+		<StartingIndex><FixedValue>0</FixedValue></StartingIndex><EndingIndex><FixedValue>40</FixedValue></EndingIndex></Dimension></DimensionList></ArrayParameterType>`) +
+		`</ParameterTypeSet><ParameterSet>` + user +
+		twice(`<Parameter name="number#" parameterTypeRef="Integer#"><AliasSet><Alias nameSpace="16" alias="#"/><Alias nameSpace="32" alias="#"/></AliasSet></Parameter>
+		<Parameter name="time#" parameterTypeRef="AbsoluteTime#"/><Parameter name="array#" parameterTypeRef="Array#"/>
+		<Parameter name="derived#" parameterTypeRef="Float#"><ParameterProperties dataSource="derived"/></Parameter>`) +
+		`</ParameterSet><ContainerSet><SequenceContainer name="root"><EntryList>` +
+		twice(`<ParameterRefEntry parameterRef="number#"/><ParameterRefEntry parameterRef="time#"/>`) + entry + `</EntryList></SequenceContainer>` +
+		twice(`<SequenceContainer name="container#"><EntryList><ParameterRefEntry parameterRef="number#"/></EntryList></SequenceContainer>`) +
+		`</ContainerSet><MessageSet>` +
+		twice(`<Message name="message#"><MatchCriteria><Comparison parameterRef="number#" value="1"/></MatchCriteria><ContainerRef containerRef="container#"/></Message>`) +
+		`</MessageSet><StreamSet>` +
+		twice(`<FixedFrameStream name="stream#" frameLengthInBits="64"><ContainerRef containerRef="container#"/>
+		<SyncStrategy><SyncPattern pattern="EB90" patternLengthInBits="16"/></SyncStrategy></FixedFrameStream>`) +
+		`</StreamSet></TelemetryMetaData><ServiceSet>` +
+		twice(`<Service name="service#"><ContainerRefSet><ContainerRef containerRef="container#"/></ContainerRefSet></Service>`) +
+		`</ServiceSet></SpaceSystem>`)}
+}
