@@ -1,6 +1,7 @@
 package coverage
 
 import (
+	"cmp"
 	"fmt"
 	"html"
 	"slices"
@@ -38,6 +39,10 @@ type generator struct {
 func (g *generator) element(at place, onWay bool) {
 	name, c := at.last().name(), g.contentOf(at.last())
 	isTarget := onWay && len(at) == len(g.target)
+	if isTarget && name == "Operator" && !slices.Contains(c.enumerations, "mult") { // XTCE 1.0 is infix
+		g.out.WriteString(expression(cmp.Or(g.value, "+")))
+		return
+	}
 	fmt.Fprintf(&g.out, "<%s", name)
 	if len(at) == 1 {
 		fmt.Fprintf(&g.out, " xmlns=%q", g.namespace)
@@ -89,6 +94,9 @@ func (g *generator) sample(at place, item string, c *content) string {
 // particle writes what x demands, and the element next if x declares it.
 func (g *generator) particle(at place, x, next *xsd) {
 	count := x.minOccurs()
+	if x.name() == "MetaCommandSet" { // before 1.2 it is demanded, and its note would fall on all its siblings
+		count = 0
+	}
 	if x.declares(next) || holdsWanted(at, x) && (next == nil || next.name() != "ExternalAlgorithmSet") {
 		count = max(count, 1)
 	}

@@ -2,7 +2,9 @@ package coverage
 
 import (
 	"fmt"
+	"html"
 	"path"
+	"slices"
 	"strings"
 
 	"github.com/perigee-ground/perigee/pkg/xtce"
@@ -33,7 +35,7 @@ var wanted = strings.Fields(`
 	BinaryDataEncoding/SizeInBits Variable/TerminationChar Range@level RangeEnumeration@label CRC@width
 	*Algorithm/AlgorithmText CustomAlarm/AlgorithmText AlgorithmText@language ArrayParameterRefEntry/DimensionList
 	ValidRange@minInclusive EnumerationList/Enumeration MemberList/Member MathOperation*/ValueOperand Constant@constantName
-	[IF]*ParameterType/ValidRange MessageRef@messageRef`)
+	[IF]*ParameterType/ValidRange *AlarmRanges/WarningRange`)
 
 // companions are the siblings without which a child has no effect.
 var companions = map[string]string{
@@ -59,6 +61,18 @@ func fits(pattern, item string) bool {
 	return last == '*' || last == item[len(item)-1]
 }
 
+// expression puts a postfix operator between enough operands and enough sums to leave one result.
+func expression(operator string) string {
+	const sum = `<Operator>+</Operator>`
+	after := sum
+	if operator == "dup" || operator == "over" {
+		after += sum
+	} else if slices.Contains(strings.Fields("+ - * / % ^ y^x atan2 drop << >> & | && || div > >= < <= == != min max xor"), operator) {
+		after = ""
+	}
+	return `<ValueOperand>3</ValueOperand><ValueOperand>2</ValueOperand><Operator>` + html.EscapeString(operator) + `</Operator>` + after
+}
+
 // sampleValues serve where the schema's type does not say what makes sense. The first row that matches wins.
 var sampleValues = [][]string{
 	{"ArrayParameterRefEntry@parameterRef", "/Fixture/array1", "/Fixture/array2"},
@@ -72,13 +86,14 @@ var sampleValues = [][]string{
 	{"@triggerContainer", "/Fixture/container1", "/Fixture/container2"},
 	{"@*[sS]treamRef", "/Fixture/stream1", "/Fixture/stream2"},
 	{"@messageRef", "/Fixture/message1", "/Fixture/message2"},
+	{"MessageRef#text", "/Fixture/message1", "/Fixture/message2"},
 	{"@serviceRef", "/Fixture/service1", "/Fixture/service2"},
 	{"@language", "JavaScript", "ECMAScript"},
 	{"@numberOfDimensions", "1", "2"},
 	{"*TimeAssociation@offset", "1", "2"},
 	{"@enumeration*", "A", "B"},
-	{"Enumeration@label", "A"},
-	{"Enumeration@value", "1"},
+	{"Enumeration@label", "A", "B"},
+	{"Enumeration@value", "1", "0"},
 	{"Enumeration@maxValue", "2", "3"},
 	{"@byteSignificance", "0", "1"},
 	{"StartingIndex/FixedValue#text", "0", "1"},

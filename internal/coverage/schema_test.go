@@ -90,7 +90,9 @@ func (s *schema) contentOf(declaration *xsd) *content {
 	if c.definition == nil {
 		c.definition = declaration
 	}
-	s.addType(c, declaration.attr("type"))
+	if s.addType(c, declaration.attr("type")); declaration.attr("type") == "" && len(declaration.Children) == 0 {
+		c.builtin = "anyType"
+	}
 	s.addChildren(c, declaration, false)
 	return c
 }

@@ -15,8 +15,7 @@ func readAlarms(e element, t *mdb.DataType, inherited *scope) *scope {
 	if !defaultAlarm.Exists() && !contexts.Exists() && inherited == nil {
 		return nil
 	}
-	s := e.within(e.source(), "the alarms of parameter type", new(bool))
-	s.onDisable = func() { t.DefaultAlarm, t.ContextAlarms = nil, nil }
+	s := e.within(e.source(), alarmsClass, new(bool))
 	if inherited != nil && (t.DefaultAlarm != nil && !defaultAlarm.Exists() || t.ContextAlarms != nil && !contexts.Exists()) {
 		s.leanOn(inherited)
 	}

@@ -26,10 +26,12 @@ func readContainer(e element, c *mdb.SequenceContainer) {
 	}
 	for item := range e.child("EntryList").each() {
 		entry := &mdb.Entry{Source: item.source()}
-		item.scope = e.within(entry.Source, "this entry, and those placed after it, in container", &entry.Disabled)
-		e.parts = append(e.parts, item.scope)
+		item.scope = e.within(entry.Source, entryClass, &entry.Disabled)
 		if readEntry(item, entry) {
 			c.Entries = append(c.Entries, entry)
+		}
+		if item.parts != nil {
+			e.parts = &link{item.scope, e.parts}
 		}
 	}
 }
@@ -165,7 +167,13 @@ func readMessage(e element, m *mdb.Message) {
 
 func readService(e element, s *mdb.Service) {
 	for ref := range e.child("MessageRefSet").each("MessageRef") {
-		s.Messages = append(s.Messages, modelOf[mdb.Message](ref.lookup(messageClass, "messageRef")))
+		var def *definition
+		if _, ok := ref.attr("messageRef"); !ok && ref.HasUnreadText() { // XTCE 1.0 leaves the form open
+			def = ref.follow(messageClass, ref.text())
+		} else {
+			def = ref.lookup(messageClass, "messageRef")
+		}
+		s.Messages = append(s.Messages, modelOf[mdb.Message](def))
 	}
 	for ref := range e.child("ContainerRefSet").each("ContainerRef") {
 		s.Containers = append(s.Containers, ref.containerRef())

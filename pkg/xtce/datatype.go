@@ -94,9 +94,16 @@ func inherit(e element, t *mdb.DataType, depth int) *scope {
 
 func readUnits(set element) (units []mdb.Unit) {
 	for e := range set.each("Unit") {
-		unit := mdb.Unit{Name: e.prose(), Description: e.str("description", ""), Factor: e.str("factor", "1"), Form: e.str("form", "calibrated")}
-		unit.Power = e.asDescription().float("power", 1)
-		units = append(units, unit)
+		unit := mdb.Unit{Name: e.prose(), Description: e.str("description", ""), Power: 1, Factor: e.str("factor", "1"), Form: e.str("form", "calibrated")}
+		if _, ok := e.attr("power"); ok {
+			unit.Power = e.asDescription().float("power", 1)
+		}
+		if units != nil {
+			units = append(units, unit) // a shared slice has no room, so this copies it
+		} else if units = set.doc.units[unit]; units == nil { // thousands of types share a few units
+			units = []mdb.Unit{unit}
+			set.doc.units[unit] = units
+		}
 	}
 	return units
 }

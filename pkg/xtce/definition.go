@@ -1,6 +1,8 @@
 package xtce
 
 import (
+	"slices"
+
 	"github.com/perigee-ground/perigee/pkg/mdb"
 	"github.com/perigee-ground/perigee/pkg/xtce/internal/xmltree"
 )
@@ -51,6 +53,32 @@ func newModel(element string, db *mdb.Database, s *mdb.SpaceSystem) (any, *mdb.D
 	return m, &m.Definition, typeClass
 }
 
+// reserve makes room for the definitions of a set, since lists and maps that
+// grow step by step leave several times their size behind.
+func reserve(set element) {
+	count := 0
+	for range set.Children() {
+		count++
+	}
+	l, s := set.doc.loader, set.system
+	l.definitions = slices.Grow(l.definitions, count)
+	c := typeClass
+	switch set.Name() {
+	case "ParameterTypeSet":
+		s.model.ParameterTypes = slices.Grow(s.model.ParameterTypes, count)
+	case "ParameterSet":
+		c = parameterClass
+		l.db.Parameters = slices.Grow(l.db.Parameters, count)
+		s.model.Parameters = slices.Grow(s.model.Parameters, count)
+		l.entries = slices.Grow(l.entries, len(l.db.Parameters)+count)
+	default:
+		return
+	}
+	if s.names[c] == nil {
+		s.names[c] = make(map[string]*definition, count)
+	}
+}
+
 // declare enters a definition under its name, and leaves the rest of it unread.
 func declare(e element, inCommandMetaData bool) {
 	s := e.system
@@ -63,7 +91,7 @@ func declare(e element, inCommandMetaData bool) {
 		QualifiedName: qualified, System: s.model, Source: e.source(), InCommandMetaData: inCommandMetaData,
 	}
 	def := &definition{
-		scope: scope{doc: e.doc, system: s, line: int32(e.Line()), element: e.Number(), what: string(c), owner: head, disabled: &head.Disabled},
+		scope: scope{doc: e.doc, system: s, line: int32(e.Line()), element: e.Number(), what: c, owner: head, disabled: &head.Disabled},
 		node:  e.Element, model: model,
 	}
 	e.doc.definitions = append(e.doc.definitions, def)

@@ -20,7 +20,7 @@ type hints struct {
 }
 
 type hintKey struct {
-	class   class
+	among   string
 	written string
 }
 
@@ -60,18 +60,18 @@ func (l *loader) hintAtWord(written string, words []string) string {
 	if _, found := slices.BinarySearch(words, written); found {
 		return ""
 	}
-	return l.remember(hintKey{class(words[0]), written}, func() string { return l.hint(written, slices.Values(words)) })
+	return l.remember(hintKey{words[0], written}, func() string { return l.hint(written, slices.Values(words)) })
 }
 
 // hintAtDefinition prefers the very name in a SpaceSystem that the reference
 // does not reach. Otherwise it compares as much of each path as was written.
 func (l *loader) hintAtDefinition(c class, ref string) string {
-	return l.remember(hintKey{c, ref}, func() string {
+	return l.remember(hintKey{c.String(), ref}, func() string {
 		path := strings.TrimLeft(ref, "./")
 		start, name := ref[:len(ref)-len(path)], path[strings.LastIndexByte(path, '/')+1:]
 		var candidates []string
 		for _, def := range l.definitions {
-			if def.what != string(c) {
+			if def.what != c {
 				continue
 			}
 			if def.owner.Name == name {

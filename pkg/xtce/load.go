@@ -87,7 +87,7 @@ func ReadFile(name string, r io.Reader) (File, error) {
 
 // Load resolves files into one database, with the root of each as a top-level
 // SpaceSystem. Their order does not matter. The database is never nil, but is
-// fit for use only if Problems.Err is nil.
+// fit for use only if Problems.Err is nil. It keeps no part of the files' Data.
 func Load(files []File, opts Options) (*mdb.Database, mdb.Problems) {
 	db, problems := loadFiles(files)
 	if opts.Strict {
@@ -102,7 +102,7 @@ func Load(files []File, opts Options) (*mdb.Database, mdb.Problems) {
 }
 
 func loadFiles(files []File) (*mdb.Database, mdb.Problems) {
-	l := &loader{db: &mdb.Database{}, root: &system{}}
+	l := &loader{db: &mdb.Database{}, root: &system{}, units: map[mdb.Unit][]mdb.Unit{}}
 	var docs []*document
 	for _, file := range files {
 		if doc := l.parse(file); doc != nil {
@@ -130,6 +130,7 @@ type loader struct {
 	problems mdb.Problems
 	omitted  int
 	hints    hints
+	units    map[mdb.Unit][]mdb.Unit
 
 	root        *system // the nameless parent of the top-level SpaceSystems
 	definitions []*definition

@@ -10,18 +10,26 @@ import (
 const maxNameLength = 1024
 
 // class is a kind of definition. Each has names of its own.
-type class string
+type class uint8
 
 const (
-	typeClass      class = "parameter type"
-	parameterClass class = "parameter"
-	containerClass class = "container"
-	streamClass    class = "stream"
-	algorithmClass class = "algorithm"
-	messageClass   class = "message"
-	serviceClass   class = "service"
-	commandClass   class = "command"
+	typeClass class = iota
+	parameterClass
+	containerClass
+	streamClass
+	algorithmClass
+	messageClass
+	serviceClass
+	commandClass
+	// The parts of a definition that have no name, but can be disabled by themselves.
+	entryClass
+	alarmsClass
 )
+
+func (c class) String() string {
+	return [...]string{"parameter type", "parameter", "container", "stream", "algorithm", "message", "service", "command",
+		"this entry, and those placed after it, in container", "the alarms of parameter type"}[c]
+}
 
 // system holds the names of one SpaceSystem.
 type system struct {
@@ -99,6 +107,10 @@ func (e element) lookup(c class, attr string) *definition {
 	if !ok {
 		return nil
 	}
+	return e.follow(c, ref)
+}
+
+func (e element) follow(c class, ref string) *definition {
 	def := e.system.find(c, ref)
 	if def == nil {
 		e.unresolved(c, ref)
@@ -112,7 +124,7 @@ func (e element) lookup(c class, attr string) *definition {
 func (e element) lookupPart(c class, attr string) *definition {
 	def := e.lookup(c, attr)
 	if def != nil {
-		e.parts = append(e.parts, &def.scope)
+		e.parts = &link{&def.scope, e.parts}
 	}
 	return def
 }

@@ -11,29 +11,36 @@ const maxNesting = 100
 
 // scope is what a fault disables: a definition, one entry of a container, or
 // the alarms of a type.
+//
+// A large database has several for each parameter, so it is kept to 64 bytes.
 type scope struct {
-	doc           *document
-	system        *system // where names are looked up
+	doc      *document
+	system   *system         // where names are looked up
+	owner    *mdb.Definition // nil in a SpaceSystem, which cannot be disabled
+	disabled *bool
+
+	dependents *link
+	parts      *link // what it inherits or contains; these must form no cycle
+
 	line, element int32
-	what          string          // such as "parameter", or "an entry of container"
-	owner         *mdb.Definition // nil in a SpaceSystem, which cannot be disabled
-
-	disabled   *bool
-	onDisable  func()
-	dependents []*scope
-
-	parts  []*scope // what it inherits or contains; these must form no cycle
-	height int      // 0 until checkNesting visits it
+	height        int32 // 0 until checkNesting visits it
+	what          class
 }
 
-func (s *scope) String() string { return s.what + " " + s.owner.QualifiedName }
+// link is a list of scopes, the last added first.
+type link struct {
+	scope *scope
+	next  *link
+}
+
+func (s *scope) String() string { return s.what.String() + " " + s.owner.QualifiedName }
 
 func (s *scope) source() mdb.Source {
 	return mdb.Source{File: s.doc.name, Line: int(s.line), Element: s.element}
 }
 
 // within makes a scope for a part of s that can be disabled by itself.
-func (s *scope) within(at mdb.Source, what string, disabled *bool) *scope {
+func (s *scope) within(at mdb.Source, what class, disabled *bool) *scope {
 	return &scope{doc: s.doc, system: s.system, owner: s.owner, line: int32(at.Line), element: at.Element, what: what, disabled: disabled}
 }
 
@@ -58,7 +65,7 @@ func (s *scope) disable() {
 // leanOn has s disabled whenever other is.
 func (s *scope) leanOn(other *scope) {
 	if s.owner != nil {
-		other.dependents = append(other.dependents, s)
+		other.dependents = &link{s, other.dependents}
 	}
 }
 
@@ -67,13 +74,16 @@ func (l *loader) spreadFaults() {
 	for len(l.faulty) > 0 {
 		cause := l.faulty[0]
 		l.faulty = l.faulty[1:]
-		if cause.onDisable != nil {
-			cause.onDisable()
-		}
-		for _, s := range cause.dependents {
-			if !*s.disabled {
+		for at := cause.dependents; at != nil; at = at.next {
+			if s := at.scope; !*s.disabled {
 				s.fault(s.source(), "disabled", "%s cannot be used", cause)
 			}
+		}
+	}
+	for _, def := range l.definitions {
+		if def.alarms != nil && *def.alarms.disabled {
+			t := modelOf[mdb.DataType](def)
+			t.DefaultAlarm, t.ContextAlarms = nil, nil
 		}
 	}
 }
@@ -91,9 +101,9 @@ func (s *scope) measure(depth int) {
 		return
 	}
 	s.height = measuring
-	height := 1
-	for _, part := range s.parts {
-		switch {
+	height := int32(1)
+	for at := s.parts; at != nil; at = at.next {
+		switch part := at.scope; {
 		case part.height == measuring:
 			s.fault(s.source(), "cycle", "there is a cycle: %s inherits from or contains itself", part)
 		case depth > 100*maxNesting: // far past the limit; spare the stack

@@ -119,6 +119,7 @@ func declareMetaData(side element) {
 			if setName == "MessageSet" {
 				readDescription(set, &side.system.model.MessageSet)
 			}
+			reserve(set)
 			for e := range set.each(names...) {
 				declare(e, commands)
 			}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"regexp"
 	"strings"
+	"unsafe"
 
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/htmlindex"
@@ -20,6 +21,7 @@ var declaration = regexp.MustCompile(`^\s*<\?xml[^>]*\sencoding\s*=\s*["']([^"']
 // Decode turns a file into UTF-8 with plain line feeds (XML 1.0, 2.11 and
 // appendix F). Bytes that should be UTF-8 but are not are read as
 // Windows-1252, and guessedLine is then the first line that holds one.
+// The text may share memory with data, which must not change while it is in use.
 func Decode(data []byte) (text string, guessedLine int, err error) {
 	charset, err := detect(data)
 	if err != nil {
@@ -30,7 +32,7 @@ func Decode(data []byte) (text string, guessedLine int, err error) {
 			return "", 0, &Error{Line: 1, Message: "the text cannot be decoded: " + err.Error()}
 		}
 	}
-	text = strings.TrimLeft(string(data), "\uFEFF")
+	text = strings.TrimLeft(unsafe.String(unsafe.SliceData(data), len(data)), "\uFEFF") // a copy would double the file in memory
 	text = strings.ReplaceAll(strings.ReplaceAll(text, "\r\n", "\n"), "\r", "\n")
 	text, guessedLine = textfile.Repair(text)
 	return text, guessedLine, nil

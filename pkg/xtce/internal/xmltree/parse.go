@@ -187,7 +187,7 @@ func (p *parser) startTag() error {
 		}
 	}
 	index := uint32(len(p.nodes))
-	n.endAttr, n.end = uint32(len(p.attrs)), index+1
+	n.attrCount, n.end = uint8(len(p.attrs)-int(n.firstAttr)), index+1
 	if p.at("/>") {
 		p.pos += len("/>")
 	} else {

@@ -14,14 +14,20 @@ import (
 type span struct{ start, end uint32 }
 
 type node struct {
-	name, inner        span
-	firstAttr, endAttr uint32
-	end                uint32 // the first node after this one's descendants
-	line               uint32
-	hasText            bool
-	taken, textTaken   bool
-	closed             bool
+	name, inner span
+	firstAttr   uint32
+	end         uint32 // the first node after this one's descendants
+	line        uint32
+	attrCount   uint8 // at most MaxAttributes
+	hasText     bool
+	taken       bool
+	finished    uint8 // textTaken and closed; two more bools would make each node four bytes larger
 }
+
+const (
+	textTaken = 1 << iota
+	closed
+)
 
 type attribute struct {
 	name, value span
@@ -99,10 +105,10 @@ func (e Element) Take() { e.node().taken = true }
 func (e Element) Taken() bool { return e.node().taken }
 
 // Close marks the element and all within it as accounted for.
-func (e Element) Close() { e.node().taken, e.node().closed = true, true }
+func (e Element) Close() { e.node().taken, e.node().finished = true, e.node().finished|closed }
 
 // Closed reports whether Close was called.
-func (e Element) Closed() bool { return e.node().closed }
+func (e Element) Closed() bool { return e.node().finished&closed != 0 }
 
 // Attr is a handle on an attribute.
 type Attr struct {
@@ -116,7 +122,7 @@ func (e Element) Attrs() iter.Seq[Attr] {
 		if e.doc == nil {
 			return
 		}
-		for i, end := e.node().firstAttr, e.node().endAttr; i < end; i++ {
+		for i, end := e.node().firstAttr, e.node().firstAttr+uint32(e.node().attrCount); i < end; i++ {
 			if !yield(Attr{e.doc, &e.doc.attrs[i]}) {
 				return
 			}
@@ -150,13 +156,13 @@ func (e Element) TakeText() string {
 	if e.doc == nil {
 		return ""
 	}
-	e.node().textTaken = true
+	e.node().finished |= textTaken
 	return unescape(e.doc.text(e.node().inner))
 }
 
 // HasUnreadText reports whether the element holds text, other than white
 // space, that was not taken.
-func (e Element) HasUnreadText() bool { return e.node().hasText && !e.node().textTaken }
+func (e Element) HasUnreadText() bool { return e.node().hasText && e.node().finished&textTaken == 0 }
 
 // LastNumber returns the Number of the last element within e, or its own.
 func (e Element) LastNumber() int32 { return int32(e.node().end) }
