@@ -106,7 +106,7 @@ func TestUnreadableSpoolFilesAreSetAside(t *testing.T) {
 	queue := filepath.Join(dir, "spool", "sat", "live")
 	must(t, os.MkdirAll(filepath.Join(queue, "0000000000000000.spool"), 0o750))
 	must(t, os.WriteFile(filepath.Join(queue, "0000000000000001.spool"), []byte("PGSPOOL\x02data"), 0o600))
-	disk, err := spool.Open(queue, 1000)
+	disk, err := spool.Open(queue, 1<<20)
 	must(t, err)
 	var good batch
 	good.add(&origin{link: "down"}, &entry{id: bus.ID{Stream: 1}, data: packets(1, 0, 1, 10)})
