@@ -28,6 +28,10 @@ type Compiled struct {
 // Every error is among the Problems too. An ambiguous root (a *decode.RootError
 // with no Name) is only a warning there, since the files themselves are sound.
 func Build(files []xtce.File, options decode.Options) (*Compiled, error) {
+	var at mdb.Source // taken now, so that the files can be freed while compiling
+	if len(files) > 0 {
+		at.File = files[0].Name
+	}
 	model, problems, conversion := load(files)
 	result := &Compiled{Model: model, Problems: problems}
 	defer func() { placeInWorkbook(conversion, model, result.Problems) }()
@@ -47,10 +51,6 @@ func Build(files []xtce.File, options decode.Options) (*Compiled, error) {
 			result.Problems.Addf(mdb.Error, mdb.Source{}, "options", "%v", err)
 		}
 		result.Problems = slices.DeleteFunc(result.Problems, func(p mdb.Problem) bool { return p.Kind == "unreached" })
-	}
-	var at mdb.Source
-	if len(files) > 0 {
-		at.File = files[0].Name
 	}
 	result.Problems.Addf(severity, at, kind, "%v", err)
 	return result, err

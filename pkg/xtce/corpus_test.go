@@ -3,8 +3,10 @@ package xtce
 import (
 	"bytes"
 	"encoding/csv"
+	"fmt"
 	"math/rand/v2"
 	"path/filepath"
+	"reflect"
 	"regexp"
 	"slices"
 	"strconv"
@@ -78,6 +80,12 @@ func TestInvalidCorpus(t *testing.T) {
 		for _, message := range messages {
 			wantProblem(t, problems, message)
 		}
+		if duplicates := strings.Count(fmt.Sprint(problems), "duplicate parameter /"); name == "Delfi-C3.xml" && duplicates != 8 {
+			t.Errorf("%s has %d duplicate parameters, want 8", name, duplicates)
+		}
+		if problems.MakeStrict(); problems.Err() == nil {
+			t.Errorf("%s is accepted when strict", name)
+		}
 	}
 }
 
@@ -98,5 +106,17 @@ func TestDamagedDatabasesKeepThePromise(t *testing.T) {
 			wantProblem(t, problems, "this disables")
 		}
 		checkPromise(t, db)
+	}
+}
+
+func TestTheModelsOfTheCorpusKeepNoPartOfTheirFiles(t *testing.T) {
+	paths, _ := filepath.Glob(testkit.Shared(t, "corpus", "xtce", "*", "*.xml"))
+	for _, path := range paths {
+		data := testkit.ReadFile(t, path)
+		want, wantProblems := Load([]File{{Name: path, Data: slices.Clone(data)}}, Options{})
+		got, problems := Load([]File{{Name: path, Data: data}}, Options{})
+		if clear(data); !reflect.DeepEqual(got, want) || !reflect.DeepEqual(problems, wantProblems) {
+			t.Errorf("%s: the result changes with the file's bytes", path)
+		}
 	}
 }

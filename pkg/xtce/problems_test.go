@@ -103,13 +103,14 @@ func TestContainerFaults(t *testing.T) {
 	include := func(name string) string { return `<ContainerRefEntry containerRef="` + name + `"/>` }
 	db, problems := load(spaceSystem("S", telemetry(byteType+`<IntegerParameterType name="bare"/>`, paramA+`<Parameter name="local" parameterTypeRef="bare"/>`,
 		container("A", "", base("B"))+container("B", "", base("A"))+container("Heir", "", base("A"))+
-			container("D", entry("a")+include("D")+include("Heir")+entry("local")+`<PaddingEntry/>`, ""))))
+			container("D", entry("a")+include("D")+include("Heir")+entry("local")+`<PaddingEntry/>`+
+				`<ParameterRefEntry parameterRef="a"><RepeatEntry><Count><FixedValue>1048577</FixedValue></Count></RepeatEntry></ParameterRefEntry>`, ""))))
 	checkPromise(t, db)
 	equal(t, "counts", db.Count(), mdb.Counts{Parameters: 2, Containers: 4, Disabled: 3})
 	for i, e := range db.Containers[3].Entries {
 		equal(t, fmt.Sprint("entry ", i, " disabled"), e.Disabled, i > 0)
 	}
-	for _, message := range []string{"cycle: container /S/A", "cycle: container /S/D", "has no encoding", "<PaddingEntry> is no entry"} {
+	for _, message := range []string{"cycle: container /S/A", "cycle: container /S/D", "has no encoding", "<PaddingEntry> is no entry", "repeated 1048577 times, and the limit is 1048576"} {
 		wantProblem(t, problems, message)
 	}
 }
