@@ -18,6 +18,7 @@ type decodeFlags struct {
 	settings  []string
 	options   decode.Options
 	format    export.Format
+	view      export.View
 	output    string
 	framing   offline.Framing
 	strict    bool
@@ -50,6 +51,8 @@ packets were lost, or if a stream gave no frame.`,
 	flags.StringVar(&f.options.TimeParameter, "time", "", "the `parameter` that dates a packet (default: its first absolute time)")
 	flags.BoolVar(&f.options.RoundIntegers, "round-integers", false, "round the calibrated values of integer types half up")
 	flags.StringArrayVar(&f.settings, "set", nil, "give a local parameter a value, as `NAME=VALUE`; can be repeated")
+	flags.BoolVar(&f.view.Formatted, "formatted", false, "write values as the database's ToString shows them")
+	flags.BoolVar(&f.view.ChangesOnly, "changes-only", false, "leave out samples that repeat the last one written, or are within its changeThreshold")
 	flags.BoolVar(&f.strict, "strict", false, "refuse a database that has warnings")
 	f.explain.add(cmd)
 	_ = cmd.MarkFlagRequired("db")
@@ -85,7 +88,7 @@ func (f *decodeFlags) run(cmd *cobra.Command, path string) (err error) {
 	if f.explain.wanted {
 		return cmp.Or(f.writeExplanation(out, db, in, in.name), out.Close(), in.Close())
 	}
-	rows := export.NewWriter(out, f.format, export.Decoded)
+	rows := f.view.Of(export.NewWriter(out, f.format, export.Decoded))
 	report, err := offline.Decode(db, in, f.framing, rows, settings...)
 	if err := cmp.Or(err, rows.Close(), out.Close(), in.Close()); err != nil {
 		return err

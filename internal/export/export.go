@@ -112,10 +112,12 @@ const (
 	packetIDColumn
 	databaseColumn
 	receivedColumn
+	// textColumn is the value as its ToString shows it. Only JSON has it, and only where there is one.
+	textColumn
 )
 
 func (c column) String() string {
-	return [...]string{"packet", "time", "parameter", "raw", "value", "alarm", "unit", "status", "packet_id", "database", "received"}[c]
+	return [...]string{"packet", "time", "parameter", "raw", "value", "alarm", "unit", "status", "packet_id", "database", "received", "text"}[c]
 }
 
 // label returns the cell of a column that always holds a short text.

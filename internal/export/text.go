@@ -91,6 +91,11 @@ func (t *textWriter) appendRow(line []byte, row *Row) []byte {
 		}
 		line = append(line, ',')
 	}
+	if t.json && row.HasText() {
+		t.cell = row.AppendText(t.cell[:0])
+		line = append(append(append(line, '"'), textColumn.String()...), '"', ':')
+		line = append(appendJSONCell(line, t.cell, textCell), ',')
+	}
 	if line = line[:len(line)-1]; t.json {
 		line = append(line, '}')
 	}

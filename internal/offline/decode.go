@@ -90,11 +90,11 @@ func (r *run) take(origin decode.Origin, data []byte) {
 	r.countIncidents()
 	levels, _ := r.monitor.Check(&r.values)
 	r.report.Values += int64(len(levels))
-	r.row.Untimed = !r.values.TimeFromPacket
 	for i, sample := range r.values.Samples(r.dict) {
 		if r.err != nil {
 			return
 		}
+		r.row.Untimed = !r.values.TimeFromPacket && sample.Time == r.values.Time
 		r.row.Sample, r.row.Alarm = sample, levels[i].String()
 		r.err = r.out.Write(&r.row)
 	}

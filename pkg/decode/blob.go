@@ -15,17 +15,27 @@ import (
 
 // blobLayout says where a string or a binary value ends.
 type blobLayout struct {
-	text       bool
-	charset    charset
-	buffer     *condition.Integer // in bits; nil if the tag or the terminator ends the field
-	maxBits    int
-	tag        *number.Encoding
-	terminator []byte
-	reverse    bool // the bits of each byte
+	text         bool
+	charset      charset
+	buffer       *condition.Integer // in bits; nil if the tag or the terminator ends the field
+	maxBits      int
+	tag          *number.Encoding
+	terminator   []byte
+	reverse      bool  // the bits of each byte
+	significance []int // of each byte in a group, if the byte order is a list
+	transform    transform
+	opaque       bool // the bytes need a transform that cannot run
+	check        *check
+	trailer      int // the bits of the check, which follow the value
 }
 
-func (l *blobLayout) compile(c *compiler, from *mdb.DataEncoding) error {
-	l.charset, l.reverse, l.maxBits = charsetOf(from), from.BitOrder == mdb.LeastSignificantBitFirst, condition.MaxInteger
+func (l *blobLayout) compile(c *compiler, s *scalar) (err error) {
+	from := s.from.Encoding
+	if l.transform, err = c.transform(s); err != nil {
+		return err
+	}
+	l.significance, l.opaque = from.ByteSignificance, s.opaque != nil
+	l.charset, l.reverse, l.maxBits = charsetOf(from), number.ReversesBits(from), condition.MaxInteger
 	l.terminator = l.charset.widen(from.TerminationChar)
 	size := from.Size
 	if from.Kind == mdb.IntegerEncoding || from.Kind == mdb.FloatEncoding {
@@ -35,8 +45,6 @@ func (l *blobLayout) compile(c *compiler, from *mdb.DataEncoding) error {
 		l.maxBits = from.MaxSizeInBits
 	}
 	switch {
-	case from.ByteOrder == mdb.ArbitraryByteOrder:
-		return fmt.Errorf("a list of byte significances in a %s is not supported", from.Kind)
 	case size == nil && len(l.terminator) == 0 && from.SizeInBitsOfSizeTag == 0:
 		return fmt.Errorf("a %s has no size", from.Kind)
 	case size != nil:
@@ -49,7 +57,14 @@ func (l *blobLayout) compile(c *compiler, from *mdb.DataEncoding) error {
 	if from.SizeInBitsOfSizeTag == 0 {
 		return nil
 	}
-	tag, err := number.Compile(&mdb.DataEncoding{Kind: mdb.IntegerEncoding, ByteOrder: from.ByteOrder, BitOrder: from.BitOrder}, from.SizeInBitsOfSizeTag)
+	order := mdb.DataEncoding{Kind: mdb.IntegerEncoding, BitOrder: from.BitOrder}
+	if from.ByteOrder != mdb.ArbitraryByteOrder || 8*len(from.ByteSignificance) == from.SizeInBitsOfSizeTag {
+		order.ByteOrder, order.ByteSignificance = from.ByteOrder, from.ByteSignificance
+	}
+	if from.SizeInBitsOfSizeTag > 64 {
+		return fmt.Errorf("a size tag of %d bits is past the limit of 64", from.SizeInBitsOfSizeTag)
+	}
+	tag, err := number.Compile(&order, from.SizeInBitsOfSizeTag)
 	l.tag = &tag
 	return err
 }
@@ -72,13 +87,19 @@ func (b *blob) decode(d *Decoder) bool {
 		return false
 	}
 	out := d.out
-	start := len(out.Blobs)
-	if b.layout.text {
+	var word uint64
+	switch start := len(out.Blobs); {
+	case b.layout.transform != nil:
+		if word, ok = b.layout.transform(d, content); !ok {
+			status |= record.NoValue
+		}
+	case b.layout.text:
 		out.Blobs = b.layout.charset.appendUTF8(out.Blobs, content)
-	} else {
-		out.Blobs = append(out.Blobs, content...)
+		word = uint64(start)<<32 | uint64(len(out.Blobs)-start)
+	default:
+		word = out.AddBlob(content)
 	}
-	out.Append(b.id, uint64(start)<<32|uint64(len(out.Blobs)-start), 0, status)
+	out.Append(b.id, word, 0, status)
 	d.index(1)
 	d.finish(&b.last, len(out.IDs)-1)
 	return true
@@ -91,18 +112,27 @@ func (l *blobLayout) read(d *Decoder) (content []byte, status record.Status, ok 
 	if !ok {
 		return nil, 0, false
 	}
+	if l.buffer == nil {
+		size += l.trailer
+	}
 	bit, ok := d.take(size)
 	if !ok {
 		return nil, 0, false
 	}
+	if l.check != nil && !l.check.holdsWithin(d, bitSpan{d.data, bit, bit + size}) {
+		status = failedCheck
+	}
+	if size = max(size-l.trailer, 0); l.opaque {
+		status |= record.NoValue
+	}
 	if l.tag != nil {
 		if size < l.tag.Size {
-			return nil, record.NoValue, true
+			return nil, status | record.NoValue, true
 		}
 		count, _ := l.tag.Read(d.data, bit)
 		bit, size = bit+l.tag.Size, size-l.tag.Size
 		if count > uint64(size/8) {
-			status = record.NoValue
+			status |= record.NoValue
 		} else {
 			size = 8 * int(count)
 		}
@@ -110,7 +140,7 @@ func (l *blobLayout) read(d *Decoder) (content []byte, status record.Status, ok 
 	if l.text {
 		size &^= 7
 	}
-	content = l.bytes(d, bit, size)
+	content = l.reorder(d, l.bytes(d, bit, size))
 	if len(l.terminator) > 0 {
 		for at := 0; at < len(content); at += l.charset.width {
 			if bytes.HasPrefix(content[at:], l.terminator) {
@@ -142,7 +172,7 @@ func (l *blobLayout) size(d *Decoder) (int, bool) {
 		if size > l.maxBits {
 			return 0, d.stop(BadSize)
 		}
-		if bytes.Equal(l.bytes(d, d.position+size, mark), l.terminator) {
+		if bytes.Equal(l.reorder(d, l.bytes(d, d.position+size, mark)), l.terminator) {
 			return size + mark, true
 		}
 	}
@@ -162,4 +192,19 @@ func (l *blobLayout) bytes(d *Decoder, bit, size int) []byte {
 		d.scratch[0] >>= -size & 7
 	}
 	return d.scratch
+}
+
+// reorder puts each whole group of bytes that a byte order lists most significant first.
+func (l *blobLayout) reorder(d *Decoder, content []byte) []byte {
+	group := len(l.significance)
+	if group == 0 {
+		return content
+	}
+	d.covered = append(d.covered[:0], content...)
+	for at := 0; at+group <= len(content); at += group {
+		for i, significance := range l.significance {
+			d.covered[at+group-1-significance] = content[at+i]
+		}
+	}
+	return d.covered
 }

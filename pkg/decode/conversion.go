@@ -17,7 +17,7 @@ import (
 
 // compileConversion sets how a type's raw values become engineering values.
 func (c *compiler) compileConversion(s *scalar) {
-	if s.fault != nil {
+	if s.fault != nil || s.opaque != nil {
 		return
 	}
 	switch s.from.Kind {
@@ -28,7 +28,10 @@ func (c *compiler) compileConversion(s *scalar) {
 	case mdb.BooleanType:
 		s.convert = toBoolean(s)
 	case mdb.StringType:
-		s.convert = toText(s)
+		s.convert = c.toText(s)
+		if s.from.RestrictionPattern != "" || s.from.SizeRangeInCharacters != nil {
+			s.convert = c.withRestrictions(s)
+		}
 	case mdb.AbsoluteTimeType, mdb.RelativeTimeType:
 		s.convert = c.toTime(s)
 	}
@@ -175,13 +178,22 @@ func toBoolean(s *scalar) conversion {
 	}
 }
 
-// toText writes a number that a string type has for its raw value.
-func toText(s *scalar) conversion {
+// toText writes a number that a string type has for its raw value, or that its calibrator gives.
+func (c *compiler) toText(s *scalar) conversion {
 	if !s.converted {
 		return nil
 	}
+	curve, calibrated := c.curve(s), calibrate.Has(s.from.Encoding)
 	return func(d *Decoder, raw uint64) (uint64, record.Status) {
-		d.scratch = record.Scalar{Kind: s.raw, Word: raw}.AppendText(d.scratch[:0])
+		shown := record.Scalar{Kind: s.raw, Word: raw}
+		if calibrated {
+			value, ok := d.count(s, curve, raw)
+			if !ok {
+				return 0, record.NoValue
+			}
+			shown = record.Scalar{Kind: record.Float64, Word: math.Float64bits(value)}
+		}
+		d.scratch = shown.AppendText(d.scratch[:0])
 		return d.out.AddBlob(d.scratch), 0
 	}
 }

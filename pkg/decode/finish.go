@@ -8,14 +8,15 @@ import (
 // A finisher is the work on a sample, after its raw value, that has to be done
 // in packet order.
 type finisher struct {
-	field   int // its place in a run
-	convert conversion
-	watches []watch
-	dates   bool
+	field    int // its place in a run
+	convert  conversion
+	watches  []watch
+	dates    bool
+	validity *validity
 }
 
 func (c *compiler) finisher(id uint32, field int) finisher {
-	return finisher{field: field, convert: c.byField[id].convert, watches: c.watches[id], dates: c.datesPacket(id)}
+	return finisher{field: field, convert: c.byField[id].convert, watches: c.watches[id], dates: c.datesPacket(id), validity: c.validityOf(id)}
 }
 
 // finish completes the sample at a place in the output. The raw value is kept
@@ -30,6 +31,10 @@ func (d *Decoder) finish(f *finisher, at int) {
 	}
 	out.Eng[at], out.Status[at] = eng, status
 	d.remember(f.watches, true, eng, status)
+	if f.validity != nil {
+		status |= f.validity.status(d)
+		out.Status[at] = status
+	}
 	if f.dates && status == 0 && !out.TimeFromPacket {
 		out.Time, out.TimeFromPacket = tai.Time(eng), true
 	}

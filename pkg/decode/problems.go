@@ -2,6 +2,7 @@ package decode
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/perigee-ground/perigee/pkg/internal/calibrate"
 	"github.com/perigee-ground/perigee/pkg/internal/fields"
@@ -13,10 +14,39 @@ import (
 // unsupported is the Kind of a problem with something valid that is not run.
 const unsupported = "unsupported"
 
-const noTimeAssociation = "TimeAssociation is not supported; samples get their packet's time"
-
 func (c *compiler) warnf(at mdb.Source, kind, format string, args ...any) {
 	c.report(mdb.Problem{Severity: mdb.Warning, Source: at, Kind: kind, Message: fmt.Sprintf(format, args...)})
+}
+
+// maxAlike is how many warnings with one wording are given one by one.
+const maxAlike = 3
+
+// warnOftenf is warnf for a habit that may run through a whole database.
+func (c *compiler) warnOftenf(at mdb.Source, kind, format string, args ...any) {
+	before := len(c.plan.problems)
+	if c.warnf(at, kind, format, args...); len(c.plan.problems) > before {
+		if c.frequent == nil {
+			c.frequent = map[string][]mdb.Problem{}
+		}
+		c.frequent[format] = append(c.frequent[format], c.plan.problems[before])
+	}
+}
+
+// foldProblems leaves the first of many such warnings, with their count.
+func (c *compiler) foldProblems() {
+	folded := map[mdb.Problem]bool{}
+	for _, alike := range c.frequent {
+		if len(alike) <= maxAlike {
+			continue
+		}
+		if first := slices.Index(c.plan.problems, alike[0]); first >= 0 {
+			c.plan.problems[first].Message += fmt.Sprintf(" (the first of %d like it)", len(alike))
+		}
+		for _, problem := range alike[1:] {
+			folded[problem] = true
+		}
+	}
+	c.plan.problems = slices.DeleteFunc(c.plan.problems, func(p mdb.Problem) bool { return folded[p] })
 }
 
 func (c *compiler) notef(at mdb.Source, kind, format string, args ...any) {
@@ -36,42 +66,27 @@ func (c *compiler) reportUnsupported() {
 		c.warnf(parameter.Source, "limit", "%s is disabled: types may nest %d deep, and a database may have %d fields",
 			parameter.Name, fields.MaxDepth, fields.MaxFields)
 	}
-	for _, parameter := range c.db.Parameters {
-		if parameter.ValidityCondition != nil {
-			c.warnf(parameter.ValidityCondition.Source, unsupported, "ValidityCondition is not supported; %s is never marked invalid", parameter.Name)
-		}
-		if parameter.TimeAssociation != nil {
-			c.warnf(parameter.TimeAssociation.Source, unsupported, noTimeAssociation)
-		}
-	}
 }
 
 func (c *compiler) reportTypes(types []*scalar) {
 	var fractional []*mdb.DataType
 	for _, s := range types {
 		of, encoding := s.from, s.from.Encoding
-		if of.ToString != nil {
-			c.notef(of.ToString.Source, unsupported, "ToString is not supported; %s is shown as a plain number", of.Name)
-		}
-		if of.RestrictionPattern != "" || of.SizeRangeInCharacters != nil {
-			c.notef(of.Source, unsupported, "the strings of %s are not checked against their pattern or size range", of.Name)
-		}
 		if encoding == nil {
 			continue
 		}
-		c.reportChecks(encoding)
-		if encoding.ChangeThreshold != nil {
-			c.notef(encoding.Source, unsupported, "changeThreshold is not supported; every sample of %s is delivered", of.Name)
+		if s.opaque != nil {
+			c.warnf(encoding.Source, unsupported, "the FromBinaryTransformAlgorithm of %s cannot run: %v; the type gives its bytes and no value", of.Name, s.opaque)
 		}
-		if encoding.BitOrder == mdb.LeastSignificantBitFirst {
-			c.warnf(encoding.Source, "bit-order", "the bits of %s are reversed, as its bitOrder says; some tools ignore bitOrder, so remove it if only the bytes are swapped", of.Name)
+		if number.ReversesBits(encoding) {
+			c.warnOftenf(encoding.Source, "bit-order", "the bits of %s are reversed, as its bitOrder says; some tools ignore bitOrder, so remove it if only the bytes are swapped", of.Name)
 		}
 		switch {
 		case !calibrate.Has(encoding):
 		case of.Kind == mdb.IntegerType && s.value == record.Float64:
 			fractional = append(fractional, of)
-		case of.Kind == mdb.EnumeratedType, of.Kind == mdb.BooleanType, of.Kind == mdb.StringType, of.Kind == mdb.BinaryType:
-			c.warnf(encoding.Source, unsupported, "the calibrator of %s is not applied, because a value of its kind follows from the raw one", of.Name)
+		case of.Kind == mdb.EnumeratedType, of.Kind == mdb.BooleanType, of.Kind == mdb.BinaryType:
+			c.warnOftenf(encoding.Source, "irregular", "the calibrator of %s is not applied, because a value of its kind follows from the raw one", of.Name)
 		}
 	}
 	if len(fractional) > 0 {
@@ -85,12 +100,6 @@ func (c *compiler) reportTypes(types []*scalar) {
 func (c *compiler) reportBitField(field placed) {
 	of, encoding := field.scalar.from, &field.scalar.encoding
 	if encoding.Order == number.LittleEndian && (field.offset|encoding.Size)&7 != 0 {
-		c.warnf(of.Encoding.Source, "byte-order", "%s is little-endian and not whole aligned bytes; it is read as in an x86 C struct, and other tools may differ", of.Name)
-	}
-}
-
-func (c *compiler) reportChecks(encoding *mdb.DataEncoding) {
-	for _, check := range encoding.ErrorDetectCorrect {
-		c.warnf(check.Source, unsupported, "ErrorDetectCorrect is not supported; this %s is not checked", check.Kind)
+		c.warnOftenf(of.Encoding.Source, "byte-order", "%s is little-endian and not whole aligned bytes; it is read as in an x86 C struct, and other tools may differ", of.Name)
 	}
 }

@@ -177,8 +177,8 @@ func (r *run) fillOneByOne(d *Decoder, base, first int) {
 func (r *run) link(c *compiler) {
 	// A conversion that reads cells must see those of earlier fields, and not of later ones.
 	ordered := false
-	for _, field := range r.fields {
-		ordered = ordered || field.scalar.readsCells
+	for i, field := range r.fields {
+		ordered = ordered || field.scalar.readsCells || c.validityOf(r.ids[i]) != nil
 		c.reportBitField(field)
 	}
 	r.linkLoads()
@@ -188,13 +188,13 @@ func (r *run) link(c *compiler) {
 		if regular && !ordered && len(last.watches) == 1 && last.watches[0].isRawWord() {
 			r.copies, last.watches = append(r.copies, cellCopy{int32(i), int32(last.watches[0].cell)}), nil
 		}
-		switch plain := regular && len(last.watches) == 0 && !last.dates; {
+		switch plain := regular && len(last.watches) == 0 && !last.dates && last.validity == nil; {
 		case plain && s.polynomial != nil:
 			r.polynomials = append(r.polynomials, polynomial{s.polynomial, int32(i), s.raw})
 		case plain && len(s.labelled) == 1:
 			only := s.labelled[0]
 			r.states = append(r.states, stateCheck{uint64(only.Min), uint64(only.Max - only.Min), int32(i)})
-		case last.convert != nil || len(last.watches) > 0:
+		case last.convert != nil || len(last.watches) > 0 || last.validity != nil:
 			r.finishers = append(r.finishers, last)
 		}
 	}

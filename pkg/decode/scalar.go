@@ -3,12 +3,11 @@ package decode
 import (
 	"fmt"
 	"math"
-	"strconv"
-	"strings"
 
 	"github.com/perigee-ground/perigee/pkg/internal/calibrate"
 	"github.com/perigee-ground/perigee/pkg/internal/condition"
 	"github.com/perigee-ground/perigee/pkg/internal/number"
+	"github.com/perigee-ground/perigee/pkg/internal/script"
 	"github.com/perigee-ground/perigee/pkg/mdb"
 	"github.com/perigee-ground/perigee/pkg/record"
 )
@@ -20,15 +19,22 @@ type scalar struct {
 	converted  bool
 	unit       string
 	labels     []record.Label
+	details    *record.Details
 
 	// A type is laid out by encoding or, if it is set, by blob, unless fault is set.
 	encoding number.Encoding
 	blob     *blobLayout
 	fault    error
+	checks   *valueChecks
+	// program is the FromBinaryTransformAlgorithm. If that cannot run, opaque
+	// says why, and the type gives its bytes and no value.
+	program *script.Program
+	opaque  error
 
 	// convert is nil if there is nothing to do or check after reading.
 	convert    conversion
 	readsCells bool
+	base       *condition.Operand // the time that this one counts from
 	// If one of these is all that convert does, a run has a faster pass for it.
 	polynomial calibrate.Polynomial
 	labelled   []record.Label // sorted, merged and without text
@@ -40,13 +46,18 @@ type conversion func(d *Decoder, raw uint64) (uint64, record.Status)
 // read returns the raw word of a number.
 func (s *scalar) read(data []byte, bit int) (uint64, record.Status) {
 	word, ok := s.encoding.Read(data, bit)
+	return word, s.judge(word, ok)
+}
+
+// judge returns the status of a raw word, given whether its bits were a number.
+func (s *scalar) judge(word uint64, ok bool) record.Status {
 	switch {
 	case !ok:
-		return word, record.NoValue
+		return record.NoValue
 	case number.IsFloat(s.raw):
-		return word, flagNaN(math.Float64frombits(word))
+		return flagNaN(math.Float64frombits(word))
 	}
-	return word, 0
+	return 0
 }
 
 func flagNaN(value float64) record.Status {
@@ -81,23 +92,30 @@ func (c *compiler) describeFields() {
 		}
 		c.plan.dict.Fields[id] = record.Field{
 			Name: leaf.Name, Description: description, Unit: s.unit, Dimensions: leaf.Dimensions,
-			Raw: s.raw, Value: s.value, Converted: s.converted, Labels: s.labels,
+			Raw: s.raw, Value: s.value, Converted: s.converted, Labels: s.labels, Details: c.fieldDetails(uint32(id), s.details),
 		}
 	}
+	c.holderLists = map[uint32]int{}
 	for _, s := range distinct {
 		c.compileConversion(s)
 		if s.blob != nil {
-			s.fault = s.blob.compile(c, s.from.Encoding)
+			s.fault = s.blob.compile(c, s)
+		}
+		if s.fault == nil && len(s.from.Encoding.ErrorDetectCorrect) > 0 {
+			s.fault = c.compileValueChecks(s)
 		}
 	}
+	c.compileContainerChecks()
 	c.reportTypes(distinct)
 }
 
 // describe works out a type's kinds and its layout.
 func (c *compiler) describe(from *mdb.DataType) *scalar {
-	s := &scalar{from: from, unit: unitText(from.Units)}
+	s := &scalar{from: from, unit: unitText(from.Units, false), details: typeDetails(from)}
 	s.chooseLayout()
-	s.value = s.raw
+	if s.value = s.raw; s.opaque != nil {
+		return s
+	}
 	fractional := calibrate.Has(from.Encoding) || !isInteger(s.raw)
 	switch from.Kind {
 	case mdb.IntegerType, mdb.FloatType:
@@ -119,10 +137,10 @@ func (c *compiler) describe(from *mdb.DataType) *scalar {
 	case mdb.BooleanType:
 		s.value, s.converted = record.Boolean, !isInteger(s.raw)
 	case mdb.StringType:
-		s.value, s.converted = record.String, s.raw != record.String
+		s.value, s.converted = record.String, s.raw != record.String || calibrate.Has(from.Encoding)
 	case mdb.AbsoluteTimeType, mdb.RelativeTimeType:
 		s.value, s.converted = record.Time, true
-		if !isInstant(from, s.raw) {
+		if !c.isInstant(from, 0) {
 			s.value, s.unit = record.Float64, "s"
 		}
 	}
@@ -149,7 +167,10 @@ func (s *scalar) chooseLayout() {
 		s.fault = fmt.Errorf("the type %s has no data encoding", s.from.Name)
 		return
 	case encoding.FromBinaryTransform != nil:
-		s.fault = fmt.Errorf("the FromBinaryTransformAlgorithm of %s is not supported", s.from.Name)
+		s.blob = &blobLayout{}
+		if s.program, s.opaque = script.Compile(encoding.FromBinaryTransform, byteScriptData); s.opaque != nil {
+			s.raw = record.Binary
+		}
 		return
 	}
 	size := encoding.SizeInBits
@@ -160,7 +181,7 @@ func (s *scalar) chooseLayout() {
 		return
 	case isNumber:
 	case encoding.Size == nil || !encoding.Size.IsFixed():
-		s.fault = fmt.Errorf("the number %s has a binary encoding of no fixed size, which is not supported", s.from.Name)
+		s.raw, s.blob = record.Unsigned, &blobLayout{}
 		return
 	default:
 		size = int(min(encoding.Size.Fixed, condition.MaxInteger))
@@ -177,23 +198,4 @@ func integerKind(of *mdb.DataType) record.Kind {
 		return record.Signed
 	}
 	return record.Unsigned
-}
-
-// unitText writes the unit of the engineering value, as in "m s^-2".
-func unitText(units []mdb.Unit) string {
-	var parts []string
-	for _, unit := range units {
-		if unit.Name == "" || unit.Form == "raw" || unit.Form == "uncalibrated" {
-			continue
-		}
-		text := unit.Name
-		if unit.Power != 1 && unit.Power != 0 {
-			text += "^" + strconv.FormatFloat(unit.Power, 'g', -1, 64)
-		}
-		if factor, err := strconv.ParseFloat(unit.Factor, 64); unit.Factor != "" && (err != nil || factor != 1) {
-			text = unit.Factor + " " + text
-		}
-		parts = append(parts, text)
-	}
-	return strings.Join(parts, " ")
 }

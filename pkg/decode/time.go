@@ -47,49 +47,64 @@ func (c *compiler) chooseTime() error {
 }
 
 // isInstant reports whether a time type gives a date, and not just seconds.
-func isInstant(of *mdb.DataType, raw record.Kind) bool {
-	return of.Kind == mdb.AbsoluteTimeType && (hasReference(of) || raw == record.String || of.Encoding == nil)
+func (c *compiler) isInstant(of *mdb.DataType, depth int) bool {
+	if of.Kind != mdb.AbsoluteTimeType {
+		return false
+	}
+	if ref := of.Time.OffsetFrom; ref != nil && depth < maxTimeChain {
+		id, _, err := c.table.Resolve(ref)
+		return err != nil || c.isInstant(c.table.Leaves[id].Type, depth+1)
+	}
+	return hasReference(of) || of.Encoding == nil || of.Encoding.Kind == mdb.StringEncoding
 }
 
 func hasReference(of *mdb.DataType) bool { return of.Time.Epoch != "" || of.Time.OffsetFrom != nil }
 
 func (c *compiler) toTime(s *scalar) conversion {
-	seconds, fixed := number.Seconds(s.from.Time.Units)
-	err := fmt.Errorf("time in %s has no fixed length, and is not supported", s.from.Time.Units)
-	if fixed {
-		var convert conversion
-		if s.value == record.Time {
-			convert, err = c.toInstant(s, seconds)
-		} else {
-			convert, err = c.toSeconds(s, seconds)
-		}
-		if err == nil {
-			return convert
-		}
+	compile := c.toSeconds
+	if s.value == record.Time {
+		compile = c.toInstant
 	}
-	c.warnf(s.from.Source, unsupported, "%v; %s gives a raw value only", err, s.from.Name)
+	convert, err := compile(s, unitSeconds(s.from.Time.Units))
+	if err == nil {
+		return convert
+	}
+	s.base = nil
+	c.warnf(s.from.Source, "time", "%v; %s gives a raw value only", err, s.from.Name)
 	return func(*Decoder, uint64) (uint64, record.Status) { return 0, record.NoValue }
 }
 
+// toSeconds adds the seconds that OffsetFrom names. If that is a date, a relative time just counts from it.
 func (c *compiler) toSeconds(s *scalar, unit float64) (conversion, error) {
-	if s.from.Time.OffsetFrom != nil {
-		return nil, errors.New("OffsetFrom is not supported for a relative time")
+	if ref := s.from.Time.OffsetFrom; ref != nil {
+		base, err := c.base(s)
+		switch {
+		case err != nil:
+			return nil, err
+		case isInteger(base.Kind), number.IsFloat(base.Kind):
+			s.base = &base
+		case base.Kind != record.Time:
+			return nil, fmt.Errorf("OffsetFrom names %s, which is not a time", ref.Parameter.QualifiedName)
+		}
 	}
 	if s.from.Kind == mdb.AbsoluteTimeType {
-		c.warnf(s.from.Source, "time", "%s has no ReferenceTime, so it gives seconds and dates no packet", s.from.Name)
+		c.warnOftenf(s.from.Source, "time", "%s has no ReferenceTime that leads to an epoch, so it gives seconds and dates no packet", s.from.Name)
 	}
 	curve, scale, offset := c.curve(s), s.from.Time.Scale, s.from.Time.Offset
 	return func(d *Decoder, raw uint64) (uint64, record.Status) {
 		count, ok := d.count(s, curve, raw)
-		if !ok {
-			return 0, record.NoValue
+		if !ok || s.base != nil && !d.cells[s.base.Cell].Known {
+			return awaitsBase, record.NoValue
 		}
-		seconds := (float64(count*scale) + offset) * unit
+		seconds := float64((float64(count*scale) + offset) * unit)
+		if s.base != nil {
+			seconds += number.Float(s.base.Kind, d.cells[s.base.Cell].Word)
+		}
 		return math.Float64bits(seconds), flagNaN(seconds)
 	}, nil
 }
 
-// count returns the calibrated number of a time type.
+// count returns the calibrated number that a raw word holds or spells.
 func (d *Decoder) count(s *scalar, curve calibrate.Curve, raw uint64) (float64, bool) {
 	value, ok := d.float(s.raw, raw)
 	if !ok {
@@ -105,6 +120,9 @@ func (c *compiler) toInstant(s *scalar, unit float64) (conversion, error) {
 	after, err := c.reference(s)
 	if err != nil {
 		return nil, err
+	}
+	if unitMonths[s.from.Time.Units] > 0 {
+		return c.byCalendar(s, after), nil
 	}
 	clock, curve := newClock(s.from.Time, unit), c.curve(s)
 	exact := isInteger(s.raw) && !calibrate.Has(s.from.Encoding) && clock.denominator != 0
@@ -123,7 +141,7 @@ func (c *compiler) toInstant(s *scalar, unit float64) (conversion, error) {
 				return uint64(at), 0
 			}
 		}
-		return 0, record.NoValue
+		return awaitsBase, record.NoValue
 	}, nil
 }
 
@@ -138,9 +156,8 @@ func parseInstant(d *Decoder, raw uint64) (uint64, record.Status) {
 // reference returns the function that adds a span to a type's ReferenceTime.
 func (c *compiler) reference(s *scalar) (func(*Decoder, span) (tai.Time, bool), error) {
 	if ref := s.from.Time.OffsetFrom; ref != nil {
-		calibrated := *ref
-		calibrated.UseCalibratedValue, s.readsCells = true, true
-		base, err := c.conditions.Operand(&calibrated)
+		base, err := c.base(s)
+		s.base = &base
 		if err == nil && base.Kind != record.Time {
 			err = fmt.Errorf("OffsetFrom names %s, which is not an absolute time", ref.Parameter.QualifiedName)
 		}

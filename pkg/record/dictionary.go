@@ -58,6 +58,8 @@ type Field struct {
 	Dimensions int
 	// Labels is for Enumerated values. The first that fits is used.
 	Labels []Label
+	// Details is nil for a field that has none.
+	Details *Details
 }
 
 // Label returns the text for an enumerated value.
@@ -86,6 +88,7 @@ func (d *Dictionary) Proto() []*pb.Field {
 		fields[id] = &pb.Field{
 			Id: uint32(id), Name: f.Name, Unit: f.Unit, Description: f.Description,
 			RawKind: pb.Kind(f.Raw), ValueKind: pb.Kind(f.Value), Converted: f.Converted, Dimensions: uint32(f.Dimensions),
+			Details: f.Details.proto(),
 		}
 		for _, label := range f.Labels {
 			fields[id].Labels = append(fields[id].Labels, &pb.Label{Min: label.Min, Max: label.Max, Text: label.Text})
@@ -109,6 +112,7 @@ func FromProto(fields []*pb.Field) (*Dictionary, error) {
 		field := Field{
 			Name: f.GetName(), Unit: f.GetUnit(), Description: f.GetDescription(),
 			Raw: Kind(f.GetRawKind()), Value: Kind(f.GetValueKind()), Converted: f.GetConverted(), Dimensions: int(f.GetDimensions()),
+			Details: detailsFromProto(f.GetDetails()),
 		}
 		for _, label := range f.GetLabels() {
 			field.Labels = append(field.Labels, Label{Min: label.GetMin(), Max: label.GetMax(), Text: label.GetText()})

@@ -39,7 +39,7 @@ func (d *Dictionary) Find(name string) (Selection, error) {
 
 // Select resolves a qualified name, or any ending of one that is unambiguous.
 // It may name a member (a.b or a/b), an element (a[2]), or a whole aggregate
-// or array. Failing that, * and ? in it are wildcards.
+// or array. Failing that, it may be an alias, and then * and ? in it are wildcards.
 func (d *Dictionary) Select(name string) ([]Selection, error) {
 	d.indexOnce.Do(d.buildIndex)
 	for spelling := name; ; {
@@ -51,6 +51,9 @@ func (d *Dictionary) Select(name string) ([]Selection, error) {
 			break
 		}
 		spelling = strings.TrimSuffix(system, "/") + "." + leaf
+	}
+	if found := d.aliased(name); len(found) > 0 {
+		return found, d.checkUnambiguous(name, found)
 	}
 	if found := d.matching(name); len(found) > 0 {
 		return found, nil
@@ -114,6 +117,18 @@ func matchLeaf(field, name string) (indexes []uint32, rest string, ok bool) {
 		}
 		indexes, field, name = append(indexes, uint32(index)), after, tail
 	}
+}
+
+// aliased returns the fields that have an alias, written alone or as namespace:alias.
+func (d *Dictionary) aliased(name string) (found []Selection) {
+	for id := range d.Fields {
+		if details := d.Fields[id].Details; details != nil && slices.ContainsFunc(details.Aliases, func(alias Named) bool {
+			return alias.Value == name || alias.Name+":"+alias.Value == name
+		}) {
+			found = append(found, Selection{ID: uint32(id)})
+		}
+	}
+	return found
 }
 
 func (d *Dictionary) checkUnambiguous(name string, found []Selection) error {

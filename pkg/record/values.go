@@ -22,9 +22,9 @@ const (
 	NotANumber
 	// OutOfRange: the value is outside its ValidRange.
 	OutOfRange
-	// Invalid: the parameter's ValidityCondition is false.
+	// Invalid: the parameter's ValidityCondition is false, or a string breaks its restrictions.
 	Invalid
-	// CheckFailed: a CRC, checksum or parity does not hold.
+	// CheckFailed: a CRC, checksum or parity does not hold. NoValue is set too.
 	CheckFailed
 )
 

@@ -56,3 +56,18 @@ func Append(dst, data []byte, bit, size int) []byte {
 func SignExtend(word uint64, size int) int64 {
 	return int64(word<<(64-size)) >> (64 - size)
 }
+
+// Join appends size bits from the given bit on to the first held bits of dst,
+// which must end in the byte that has the last of those, and in zeros.
+func Join(dst []byte, held int, data []byte, bit, size int) []byte {
+	for size > 0 {
+		room := 8 - held&7
+		if room == 8 {
+			dst = append(dst, 0)
+		}
+		n := min(room, size)
+		dst[len(dst)-1] |= byte(Read(data, bit, n) << (room - n))
+		held, bit, size = held+n, bit+n, size-n
+	}
+	return dst
+}

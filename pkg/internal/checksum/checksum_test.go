@@ -65,7 +65,7 @@ func TestNamedChecksums(t *testing.T) {
 		{"sum24", text, strings.Repeat("\xFF", 300), 76500},
 		{"sum32", text, strings.Repeat("\xFF", 70000), 17850000},
 		{"unix_sum", text, "123456789", 53615}, // from GNU sum
-		{"fletcher4", text, "\x61", 0b0101},    // the blocks 1 2 0 1 give the sums 1 0 0 1, modulo 3
+		{"fletcher4", text, "\x61", 0b1001},    // the blocks 1 2 0 1 give the sums 1 0 0 1, modulo 3
 		{"fletcher8", text, "\x12\x34", 0x5A},  // the sums are 1 3 6 10, modulo 15
 		{"fletcher16", text, "abcde", 0xC8F0},
 		{"fletcher32", little, "abcde", 0xF04FC729},

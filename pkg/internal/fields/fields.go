@@ -9,6 +9,8 @@ import (
 	"slices"
 	"strings"
 
+	"go.yaml.in/yaml/v3"
+
 	"github.com/perigee-ground/perigee/pkg/mdb"
 )
 
@@ -33,8 +35,9 @@ type Table struct {
 	// Refused lists the parameters that are past the limits, and have no fields.
 	Refused []*mdb.Parameter
 
-	first  map[*mdb.Parameter]uint32
-	shapes map[*mdb.DataType]shape
+	first    map[*mdb.Parameter]uint32
+	shapes   map[*mdb.DataType]shape
+	initials map[string]*yaml.Node
 }
 
 type shape struct{ fields, depth int }
@@ -42,9 +45,10 @@ type shape struct{ fields, depth int }
 // New numbers the fields of a database.
 func New(db *mdb.Database) *Table {
 	t := &Table{
-		Leaves: make([]Leaf, 0, len(db.Parameters)),
-		first:  make(map[*mdb.Parameter]uint32, len(db.Parameters)),
-		shapes: map[*mdb.DataType]shape{},
+		Leaves:   make([]Leaf, 0, len(db.Parameters)),
+		first:    make(map[*mdb.Parameter]uint32, len(db.Parameters)),
+		shapes:   map[*mdb.DataType]shape{},
+		initials: map[string]*yaml.Node{},
 	}
 	for _, parameter := range db.Parameters {
 		if parameter.Disabled || parameter.Type == nil {

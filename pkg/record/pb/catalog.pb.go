@@ -542,7 +542,8 @@ type Field struct {
 	// How many array indexes each sample has; they go in the name's empty brackets.
 	Dimensions uint32 `protobuf:"varint,8,opt,name=dimensions,proto3" json:"dimensions,omitempty"`
 	// For KIND_ENUMERATED. The first that fits is used.
-	Labels        []*Label `protobuf:"bytes,9,rep,name=labels,proto3" json:"labels,omitempty"`
+	Labels        []*Label      `protobuf:"bytes,9,rep,name=labels,proto3" json:"labels,omitempty"`
+	Details       *FieldDetails `protobuf:"bytes,15,opt,name=details,proto3" json:"details,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -640,6 +641,13 @@ func (x *Field) GetLabels() []*Label {
 	return nil
 }
 
+func (x *Field) GetDetails() *FieldDetails {
+	if x != nil {
+		return x.Details
+	}
+	return nil
+}
+
 // Label names the values min to max of an enumeration.
 type Label struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
@@ -706,7 +714,7 @@ var File_perigee_v1_catalog_proto protoreflect.FileDescriptor
 const file_perigee_v1_catalog_proto_rawDesc = "" +
 	"\n" +
 	"\x18perigee/v1/catalog.proto\x12\n" +
-	"perigee.v1\"\xdb\x01\n" +
+	"perigee.v1\x1a\x18perigee/v1/details.proto\"\xdb\x01\n" +
 	"\fCatalogEntry\x12\x16\n" +
 	"\x06format\x18\x01 \x01(\rR\x06format\x128\n" +
 	"\n" +
@@ -742,7 +750,7 @@ const file_perigee_v1_catalog_proto_rawDesc = "" +
 	"\n" +
 	"SourceFile\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x12\n" +
-	"\x04data\x18\x02 \x01(\fR\x04data\"\xa8\x02\n" +
+	"\x04data\x18\x02 \x01(\fR\x04data\"\xdc\x02\n" +
 	"\x05Field\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\rR\x02id\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12\x12\n" +
@@ -755,7 +763,8 @@ const file_perigee_v1_catalog_proto_rawDesc = "" +
 	"\n" +
 	"dimensions\x18\b \x01(\rR\n" +
 	"dimensions\x12)\n" +
-	"\x06labels\x18\t \x03(\v2\x11.perigee.v1.LabelR\x06labels\"?\n" +
+	"\x06labels\x18\t \x03(\v2\x11.perigee.v1.LabelR\x06labels\x122\n" +
+	"\adetails\x18\x0f \x01(\v2\x18.perigee.v1.FieldDetailsR\adetails\"?\n" +
 	"\x05Label\x12\x10\n" +
 	"\x03min\x18\x01 \x01(\x12R\x03min\x12\x10\n" +
 	"\x03max\x18\x02 \x01(\x12R\x03max\x12\x12\n" +
@@ -796,6 +805,7 @@ var file_perigee_v1_catalog_proto_goTypes = []any{
 	(*SourceFile)(nil),      // 6: perigee.v1.SourceFile
 	(*Field)(nil),           // 7: perigee.v1.Field
 	(*Label)(nil),           // 8: perigee.v1.Label
+	(*FieldDetails)(nil),    // 9: perigee.v1.FieldDetails
 }
 var file_perigee_v1_catalog_proto_depIdxs = []int32{
 	2, // 0: perigee.v1.CatalogEntry.activation:type_name -> perigee.v1.Activation
@@ -806,11 +816,12 @@ var file_perigee_v1_catalog_proto_depIdxs = []int32{
 	0, // 5: perigee.v1.Field.raw_kind:type_name -> perigee.v1.Kind
 	0, // 6: perigee.v1.Field.value_kind:type_name -> perigee.v1.Kind
 	8, // 7: perigee.v1.Field.labels:type_name -> perigee.v1.Label
-	8, // [8:8] is the sub-list for method output_type
-	8, // [8:8] is the sub-list for method input_type
-	8, // [8:8] is the sub-list for extension type_name
-	8, // [8:8] is the sub-list for extension extendee
-	0, // [0:8] is the sub-list for field type_name
+	9, // 8: perigee.v1.Field.details:type_name -> perigee.v1.FieldDetails
+	9, // [9:9] is the sub-list for method output_type
+	9, // [9:9] is the sub-list for method input_type
+	9, // [9:9] is the sub-list for extension type_name
+	9, // [9:9] is the sub-list for extension extendee
+	0, // [0:9] is the sub-list for field type_name
 }
 
 func init() { file_perigee_v1_catalog_proto_init() }
@@ -818,6 +829,7 @@ func file_perigee_v1_catalog_proto_init() {
 	if File_perigee_v1_catalog_proto != nil {
 		return
 	}
+	file_perigee_v1_details_proto_init()
 	file_perigee_v1_catalog_proto_msgTypes[0].OneofWrappers = []any{
 		(*CatalogEntry_Activation)(nil),
 		(*CatalogEntry_Dictionary)(nil),

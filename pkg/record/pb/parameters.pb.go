@@ -118,7 +118,9 @@ type Parameters struct {
 	Flagged  []uint32 `protobuf:"varint,13,rep,packed,name=flagged,proto3" json:"flagged,omitempty"`
 	Statuses []uint32 `protobuf:"varint,14,rep,packed,name=statuses,proto3" json:"statuses,omitempty"`
 	// Empty, or each sample's nanoseconds after time.
-	TimeOffsets   []int64 `protobuf:"zigzag64,15,rep,packed,name=time_offsets,json=timeOffsets,proto3" json:"time_offsets,omitempty"`
+	TimeOffsets []int64 `protobuf:"zigzag64,15,rep,packed,name=time_offsets,json=timeOffsets,proto3" json:"time_offsets,omitempty"`
+	// How many nanoseconds after time the values go stale; 0 is never.
+	Expires       int64 `protobuf:"varint,16,opt,name=expires,proto3" json:"expires,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -258,12 +260,19 @@ func (x *Parameters) GetTimeOffsets() []int64 {
 	return nil
 }
 
+func (x *Parameters) GetExpires() int64 {
+	if x != nil {
+		return x.Expires
+	}
+	return 0
+}
+
 var File_perigee_v1_parameters_proto protoreflect.FileDescriptor
 
 const file_perigee_v1_parameters_proto_rawDesc = "" +
 	"\n" +
 	"\x1bperigee/v1/parameters.proto\x12\n" +
-	"perigee.v1\"\xa4\x03\n" +
+	"perigee.v1\"\xbe\x03\n" +
 	"\n" +
 	"Parameters\x12\x16\n" +
 	"\x06format\x18\x01 \x01(\rR\x06format\x12\x12\n" +
@@ -282,7 +291,8 @@ const file_perigee_v1_parameters_proto_rawDesc = "" +
 	"\aindexes\x18\f \x03(\rR\aindexes\x12\x18\n" +
 	"\aflagged\x18\r \x03(\rR\aflagged\x12\x1a\n" +
 	"\bstatuses\x18\x0e \x03(\rR\bstatuses\x12!\n" +
-	"\ftime_offsets\x18\x0f \x03(\x12R\vtimeOffsets*\xae\x01\n" +
+	"\ftime_offsets\x18\x0f \x03(\x12R\vtimeOffsets\x12\x18\n" +
+	"\aexpires\x18\x10 \x01(\x03R\aexpires*\xae\x01\n" +
 	"\x06Status\x12\x16\n" +
 	"\x12STATUS_UNSPECIFIED\x10\x00\x12\x13\n" +
 	"\x0fSTATUS_NO_VALUE\x10\x01\x12\x18\n" +
