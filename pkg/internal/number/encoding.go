@@ -30,6 +30,9 @@ const (
 	MIL1750Extended
 	IBM
 	TI
+	DEC
+	Extended
+	Quadruple
 )
 
 // Order says how a field's bits are arranged.
@@ -45,7 +48,7 @@ const (
 
 // Encoding is a compiled IntegerDataEncoding or FloatDataEncoding.
 type Encoding struct {
-	Size   int // 1 to 64 bits
+	Size   int // 1 to MaxSize bits
 	Format Format
 	Order  Order
 
@@ -68,6 +71,7 @@ var floatFormats = map[sizedFormat]Format{
 	{mdb.IEEE754, 16}: Half, {mdb.IEEE754, 32}: Single, {mdb.IEEE754, 64}: Double,
 	{mdb.MILSTD1750A, 32}: MIL1750, {mdb.MILSTD1750A, 48}: MIL1750Extended,
 	{mdb.IBM, 32}: IBM, {mdb.IBM, 64}: IBM, {mdb.TI, 32}: TI, {mdb.TI, 40}: TI,
+	{mdb.DEC, 32}: DEC, {mdb.DEC, 64}: DEC, {mdb.IEEE754, 80}: Extended, {mdb.IEEE754, 128}: Quadruple,
 }
 
 // Compile prepares an encoding of the given size. A binary one is taken as an
@@ -77,23 +81,29 @@ func Compile(from *mdb.DataEncoding, size int) (Encoding, error) {
 	if from.Kind == mdb.FloatEncoding {
 		format, ok = floatFormats[sizedFormat{from.Format, size}]
 	}
-	if !ok || size < 1 || size > 64 {
+	if !ok || size < 1 || size > MaxSize {
 		return Encoding{}, fmt.Errorf("a %d-bit number in a %s %s is not supported", size, from.Format, from.Kind)
 	}
 	encoding := Encoding{Size: size, Format: format}
 	switch {
 	case from.ByteOrder == mdb.ArbitraryByteOrder:
-		if 8*len(from.ByteSignificance) != size {
+		if len(from.ByteSignificance) != (size+7)/8 {
 			return Encoding{}, fmt.Errorf("the byte order lists %d bytes for %d bits", len(from.ByteSignificance), size)
 		}
 		encoding.Order, encoding.significance = Listed, from.ByteSignificance
 		encoding.reverseBytes = from.BitOrder == mdb.LeastSignificantBitFirst
-	case from.BitOrder == mdb.LeastSignificantBitFirst:
+	case ReversesBits(from):
 		encoding.Order = Reversed
 	case from.ByteOrder == mdb.LeastSignificantByteFirst:
 		encoding.Order = LittleEndian
 	}
 	return encoding, nil
+}
+
+// ReversesBits reports whether an encoding's bitOrder changes anything. Together
+// with a little-endian byteOrder it only restates how such a machine numbers its bits.
+func ReversesBits(from *mdb.DataEncoding) bool {
+	return from.BitOrder == mdb.LeastSignificantBitFirst && from.ByteOrder != mdb.LeastSignificantByteFirst
 }
 
 // Kind says how to read the words that Read returns.
@@ -113,7 +123,21 @@ func (e *Encoding) Kind() record.Kind {
 // Read returns the number at a bit of data. If the bits are no number of this
 // format, it returns them as they are, and false.
 func (e *Encoding) Read(data []byte, bit int) (word uint64, ok bool) {
+	if e.Size > 64 {
+		return e.readWide(data, bit)
+	}
+	return e.interpret(e.gather(data, bit))
+}
+
+// ReadWithout is Read for a field of at most 64 bits, one of which is no part
+// of the number. Its place counts from the least significant.
+func (e *Encoding) ReadWithout(data []byte, bit, place int) (word uint64, ok bool) {
 	word = e.gather(data, bit)
+	rest := Encoding{Size: e.Size - 1, Format: e.Format}
+	return rest.interpret(word>>(place+1)<<place | word&(1<<place-1))
+}
+
+func (e *Encoding) interpret(word uint64) (uint64, bool) {
 	switch e.Format {
 	case Unsigned, Double:
 		return word, true
@@ -127,6 +151,9 @@ func (e *Encoding) Read(data []byte, bit int) (word uint64, ok bool) {
 		return decimal(word, 8)
 	case PackedBCD:
 		return decimal(word, 4)
+	case DEC:
+		value, ok := dec(word, e.Size)
+		return math.Float64bits(value), ok
 	default:
 		return math.Float64bits(e.float(word)), true
 	}
@@ -159,14 +186,7 @@ func (e *Encoding) gather(data []byte, bit int) uint64 {
 	case Reversed:
 		return bits.Reverse64(bitfield.Read(data, bit, e.Size)) >> (64 - e.Size)
 	}
-	var word uint64
-	for i, significance := range e.significance {
-		b := uint8(bitfield.Read(data, bit+8*i, 8))
-		if e.reverseBytes {
-			b = bits.Reverse8(b)
-		}
-		word |= uint64(b) << (8 * uint(significance))
-	}
+	_, word := e.gatherBytes(data, bit)
 	return word
 }
 

@@ -50,6 +50,24 @@ func ibm(word uint64, size int) float64 {
 	return value
 }
 
+// dec reads VAX F_floating and D_floating: a sign, an exponent in excess 128,
+// and a fraction that follows an implied 0.1. Minus zero is the reserved operand.
+func dec(word uint64, size int) (float64, bool) {
+	fractionBits := size - 9
+	exponent, negative := int(word>>fractionBits&0xFF), word>>(size-1) != 0
+	switch {
+	case exponent == 0 && negative:
+		return math.NaN(), false
+	case exponent == 0:
+		return 0, true
+	}
+	value := math.Ldexp(float64(word&(1<<fractionBits-1)|1<<fractionBits), exponent-129-fractionBits)
+	if negative {
+		value = -value
+	}
+	return value, true
+}
+
 // ti reads the TMS320C3x format: an exponent in two's complement, a sign, and
 // a fraction that follows an implied 01 or, if negative, 10.
 func ti(word uint64, size int) float64 {
