@@ -154,6 +154,12 @@ func describe(plan *decode.Plan, values *record.Values) []string {
 		if value != raw && sample.Status&record.NoValue == 0 {
 			line += " -> " + value
 		}
+		if sample.HasText() {
+			line += " shown as " + string(sample.AppendText(nil))
+		}
+		if sample.Time != values.Time {
+			line += " at " + sample.Time.String()
+		}
 		if sample.Status != 0 {
 			line += " (" + sample.Status.String() + ")"
 		}

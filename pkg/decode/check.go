@@ -8,7 +8,6 @@ import (
 
 	"github.com/perigee-ground/perigee/pkg/internal/bitfield"
 	"github.com/perigee-ground/perigee/pkg/internal/checksum"
-	"github.com/perigee-ground/perigee/pkg/internal/condition"
 	"github.com/perigee-ground/perigee/pkg/internal/script"
 	"github.com/perigee-ground/perigee/pkg/mdb"
 	"github.com/perigee-ground/perigee/pkg/record"
@@ -30,16 +29,6 @@ type check struct {
 type bitSpan struct {
 	data       []byte
 	start, end int
-}
-
-// A pendingCheck waits for the end of its container, or for its check value.
-type pendingCheck struct {
-	check *check
-	bits  bitSpan
-	// first and last bound the samples that it answers for. Last is 0 until their container ends.
-	first, last int
-	endsWithIt  bool       // bits.end follows that container too
-	value       occurrence // the check value, if bits.data is set there
 }
 
 func (c *compiler) check(from *mdb.ErrorDetectCorrect, of *mdb.DataEncoding) (*check, error) {
@@ -106,85 +95,6 @@ func (c *compiler) compileContainerChecks() {
 			}
 			c.containerChecks[container], c.plan.checked = append(c.containerChecks[container], k), true
 		}
-	}
-}
-
-// openChecks lays out the start of a container's checks.
-func (l *layout) openChecks(of *mdb.SequenceContainer) {
-	if checks := l.containerChecks[of]; checks != nil {
-		l.add(checkOpener(checks))
-	}
-}
-
-type checkOpener []*check
-
-func (checks checkOpener) decode(d *Decoder) bool {
-	for _, k := range checks {
-		d.pending = append(d.pending, pendingCheck{check: k, bits: bitSpan{d.data, d.start, d.end}, first: d.scopeFirst, endsWithIt: true})
-	}
-	return true
-}
-
-// scoped lays out a referenced container so that its checks end where it does.
-func (l *layout) scoped(reference func(*layout) error) error {
-	if !l.plan.checked {
-		return reference(l)
-	}
-	body, err := l.nested(reference)
-	if err == nil {
-		l.add(checkScope(body))
-	}
-	return err
-}
-
-type checkScope []step
-
-func (body checkScope) decode(d *Decoder) bool {
-	outer, opened := d.scopeFirst, len(d.pending)
-	d.scopeFirst = len(d.out.IDs)
-	ok := d.run(body)
-	for i := opened; i < len(d.pending); i++ {
-		if p := &d.pending[i]; p.last == 0 {
-			if p.last = len(d.out.IDs); p.endsWithIt && sameBytes(p.bits.data, d.data) {
-				p.bits.end = d.position
-			}
-		}
-	}
-	d.scopeFirst = outer
-	return ok
-}
-
-func sameBytes(a, b []byte) bool { return len(a) > 0 && len(b) > 0 && &a[0] == &b[0] }
-
-// settleChecks flags the samples of each check that fails, and takes back what
-// they left in the cells, so that no later packet is read by them.
-func (d *Decoder) settleChecks() {
-	out := d.out
-	for i := range d.pending {
-		p := &d.pending[i]
-		if p.last == 0 {
-			p.last = len(out.IDs)
-		}
-		if !p.passes(d) {
-			d.corrupt = true
-			for at := p.first; at < p.last; at++ {
-				out.Status[at] |= failedCheck
-			}
-		}
-	}
-	for at := 0; d.corrupt && at < len(out.IDs); at++ {
-		if out.Status[at]&record.CheckFailed != 0 {
-			copyCells(d.cells, d.trusted, d.plan.cellsOf[out.IDs[at]])
-		}
-	}
-	for _, id := range out.IDs {
-		copyCells(d.trusted, d.cells, d.plan.cellsOf[id])
-	}
-}
-
-func copyCells(to, from []condition.Cell, cells []int) {
-	for _, cell := range cells {
-		condition.CopyCells(to[cell:cell+1], from[cell:cell+1])
 	}
 }
 

@@ -126,7 +126,7 @@ func (f *checkedField) decode(d *Decoder) bool {
 		d.pending = append(d.pending, p)
 	}
 	for i := 0; ok && i < len(f.checks.elsewhere); i++ {
-		d.pending = append(d.pending, pendingCheck{check: f.checks.elsewhere[i], bits: at.bits, first: at.sample, last: at.sample + 1})
+		d.pending = append(d.pending, pendingCheck{check: f.checks.elsewhere[i], bits: at.bits, first: at.sample, last: at.sample + 1, closed: true})
 	}
 	return ok
 }

@@ -89,7 +89,6 @@ func (c *compiler) container(from *mdb.SequenceContainer) *container {
 	}
 	result.steps = l.steps
 	result.heirs, result.everyHeir = c.heirTable(c.heirs[from])
-	c.reportContainer(from)
 	return result
 }
 

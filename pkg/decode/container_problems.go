@@ -2,14 +2,6 @@ package decode
 
 import "github.com/perigee-ground/perigee/pkg/mdb"
 
-func (c *compiler) reportContainer(from *mdb.SequenceContainer) {
-	encoding := from.BinaryEncoding
-	if encoding == nil {
-		return
-	}
-	c.reportChecks(encoding)
-}
-
 // reportUnreached names the containers that no packet gets to from the root,
 // and compiles them all the same, for their problems.
 func (c *compiler) reportUnreached(root *mdb.SequenceContainer) {

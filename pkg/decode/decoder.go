@@ -34,14 +34,16 @@ const (
 	UnknownName
 	// OutOfSequence: the packet is sound, but not the NextContainer of the one before.
 	OutOfSequence
+	// Corrupt: a CRC, checksum or parity over a container, or held in a parameter of its own, does not hold.
+	Corrupt
 )
 
 // String returns the name of a result in lower case, as in "bad-size".
 func (r Result) String() string {
-	if r > OutOfSequence {
+	if r > Corrupt {
 		return "unknown"
 	}
-	return [...]string{"complete", "long", "unidentified", "short", "bad-size", "disabled", "too-large", "unknown-name", "out-of-sequence"}[r]
+	return [...]string{"complete", "long", "unidentified", "short", "bad-size", "disabled", "too-large", "unknown-name", "out-of-sequence", "corrupt"}[r]
 }
 
 // Outcome is what became of a packet. It can key a map of counts.
@@ -151,8 +153,9 @@ func (d *Decoder) DecodeFrom(origin Origin, packet []byte, received tai.Time, ou
 		root.decode(d, true)
 	}
 	d.due[from.index], out.Expires = d.announced, max(out.Expires, d.partExpiry)
-	d.finishSamples()
+	d.finishSamples(received)
 	d.runAlgorithms()
+	d.closeSamples(received)
 
 	outcome := Outcome{Result: d.verdict(), Container: cmp.Or(out.Container, from.name)}
 	if outcome.Result == Complete && d.awaited != nil && !d.arrived {
@@ -167,6 +170,9 @@ func (d *Decoder) begin(from *source, data []byte, size int, out *record.Values)
 	d.data, d.size, d.start, d.end, d.position, d.reach = data, size, 0, size, 0, 0
 	d.result, d.identified, d.deepest, d.turns = Complete, false, 0, baseTurns+size
 	d.announced, d.arrived, d.rateDepth, d.partExpiry = nil, false, 0, 0
+	if d.plan.settlesSamples() {
+		d.beginSamples()
+	}
 }
 
 // verdict is the result once the last entry has been decoded.

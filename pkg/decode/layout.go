@@ -60,6 +60,7 @@ func (l *layout) entries(from *mdb.SequenceContainer) {
 				l.halt(from, from.BinaryEncoding.Source, err)
 				return
 			}
+			l.openChecks(from)
 		}
 		if i == len(from.Entries) {
 			l.mark(from)
@@ -82,9 +83,6 @@ func (l *layout) halt(from *mdb.SequenceContainer, at mdb.Source, err error) {
 func (l *layout) entry(entry *mdb.Entry, places map[*mdb.Entry]place) error {
 	if entry.Disabled {
 		return errDisabled
-	}
-	if entry.TimeAssociation != nil {
-		l.warnf(entry.TimeAssociation.Source, unsupported, noTimeAssociation)
 	}
 	placed := func(l *layout) error {
 		if err := l.locate(entry, places); err != nil {
@@ -111,6 +109,10 @@ func (l *layout) entry(entry *mdb.Entry, places map[*mdb.Entry]place) error {
 
 // content lays out one occurrence of an entry.
 func (l *layout) content(entry *mdb.Entry) error {
+	return l.timed(entry, func(l *layout) error { return l.untimedContent(entry) })
+}
+
+func (l *layout) untimedContent(entry *mdb.Entry) error {
 	switch entry.Kind {
 	case mdb.ParameterRefEntry, mdb.ArrayParameterRefEntry:
 		id, err := l.table.First(entry.Parameter)
@@ -119,7 +121,7 @@ func (l *layout) content(entry *mdb.Entry) error {
 		}
 		return l.value(id, entry.Parameter.Type, entry.Dimensions)
 	case mdb.ContainerRefEntry:
-		l.call(entry.Container)
+		l.scopedCall(entry.Container)
 		return nil
 	case mdb.IndirectParameterRefEntry:
 		return l.indirect(entry)
@@ -157,6 +159,8 @@ func (l *layout) value(id uint32, of *mdb.DataType, dimensions []mdb.Dimension) 
 		}
 	case l.byField[id].fault != nil:
 		return l.byField[id].fault
+	case l.takesPartInCheck(id):
+		l.checkedValue(id)
 	case l.byField[id].blob != nil:
 		l.add(&blob{id: id, layout: l.byField[id].blob})
 	default:

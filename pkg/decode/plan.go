@@ -53,6 +53,7 @@ func Compile(db *mdb.Database, options Options) (*Plan, error) {
 	c.compileSamples()
 	c.compileAlgorithms()
 	c.link()
+	c.foldProblems()
 	return c.plan, nil
 }
 
@@ -83,6 +84,7 @@ type compiler struct {
 
 	algorithmCompiler
 
+	sampleCompiler
 	// datesPacket reports whether a field gives its packet's time.
 	datesPacket func(id uint32) bool
 

@@ -186,11 +186,26 @@ func (d *Decoder) partner(l *link, first, last int) *occurrence {
 	return &list[i-1]
 }
 
-// settlesSamples reports whether finishSamples and closeSamples have any work.
+// settlesSamples reports whether the end of a packet has any such work.
 func (p *samplePlan) settlesSamples() bool { return p.roles != nil || p.checked }
+
+// beginSamples forgets the previous packet.
+func (d *Decoder) beginSamples() {
+	for _, list := range d.usedLists {
+		d.occurrences[list] = d.occurrences[list][:0]
+	}
+	clear(d.order)
+	d.usedLists, d.pending, d.timedSpans, d.corrupt = d.usedLists[:0], d.pending[:0], d.timedSpans[:0], false
+}
 
 // finishSamples runs after a packet's last entry, before its algorithms.
 func (d *Decoder) finishSamples(received tai.Time) {
+	if d.plan.settlesSamples() {
+		d.settleSamples(received)
+	}
+}
+
+func (d *Decoder) settleSamples(received tai.Time) {
 	changed := d.plan.roles != nil && d.settleRoles()
 	if d.plan.checked {
 		d.settleChecks()
@@ -243,11 +258,6 @@ func (d *Decoder) closeSamples(received tai.Time) {
 	if d.plan.timed {
 		d.timeSamples(received)
 	}
-	for _, list := range d.usedLists {
-		d.occurrences[list] = d.occurrences[list][:0]
-	}
-	clear(d.order)
-	d.usedLists, d.pending, d.timedSpans, d.corrupt = d.usedLists[:0], d.pending[:0], d.timedSpans[:0], false
 }
 
 // failedCheck keeps a sample out of values, plots and alarms. Its raw value stays.

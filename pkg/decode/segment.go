@@ -40,15 +40,7 @@ type bitString struct {
 func (b *bitString) reset() { b.data, b.size = b.data[:0], 0 }
 
 func (b *bitString) add(data []byte, bit, size int) {
-	for size > 0 {
-		if b.size&7 == 0 {
-			b.data = append(b.data, 0)
-		}
-		room := 8 - b.size&7
-		n := min(room, size)
-		b.data[len(b.data)-1] |= byte(bitfield.Read(data, bit, n) << (room - n))
-		b.size, bit, size = b.size+n, bit+n, size-n
-	}
+	b.data, b.size = bitfield.Join(b.data, b.size, data, bit, size), b.size+size
 }
 
 func (a *assembly) reset() {
@@ -143,6 +135,6 @@ func (d *Decoder) runOn(bits bitString, steps []step) {
 		d.trace.joined++
 		defer func() { d.trace.joined-- }()
 	}
-	d.run(steps)
+	d.runJoined(steps)
 	d.window = outer
 }

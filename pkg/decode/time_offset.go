@@ -77,7 +77,7 @@ func unitSeconds(unit mdb.TimeUnit) float64 {
 	if seconds, fixed := number.Seconds(unit); fixed {
 		return seconds
 	}
-	return float64(unitMonths[unit]) * 365.25 * 86400 / 12
+	return float64(unitMonths[unit]) * number.JulianYear / 12
 }
 
 // byCalendar converts a count of months or years after a reference. A fraction

@@ -87,7 +87,7 @@ func (c *Compiler) Operand(ref *mdb.ParameterInstanceRef) (Operand, error) {
 	cell, known := c.cells[key]
 	if !known {
 		if binding.Converted == field.Converted {
-			if binding.Initial, err = c.initial(id); err != nil {
+			if binding.Initial, err = c.initial(id, indexes); err != nil {
 				return Operand{}, err
 			}
 		}
@@ -103,23 +103,11 @@ func (c *Compiler) Operand(ref *mdb.ParameterInstanceRef) (Operand, error) {
 
 // initial returns a field's engineering value before any packet. The initial
 // value of a type does not stand in for telemetry that has not come.
-func (c *Compiler) initial(id uint32) (Cell, error) {
-	leaf := &c.table.Leaves[id]
-	var text *string
-	if source := leaf.Parameter.DataSource; source != mdb.Telemetered && source != "" {
-		text = leaf.Type.InitialValue
-		if leaf.Member != nil && leaf.Member.InitialValue != nil {
-			text = leaf.Member.InitialValue
-		}
-	}
-	if whole := leaf.Parameter.InitialValue; whole != nil {
-		if leaf.Type != leaf.Parameter.Type {
-			return Cell{}, fmt.Errorf("the initial value of the array or aggregate %s is not supported", leaf.Parameter.QualifiedName)
-		}
-		text = whole
-	}
+func (c *Compiler) initial(id uint32, indexes []uint32) (Cell, error) {
+	source := c.table.Leaves[id].Parameter.DataSource
+	text, err := c.table.Initial(id, indexes, source != mdb.Telemetered && source != "")
 	if text == nil {
-		return Cell{}, nil
+		return Cell{}, err
 	}
 	return c.literal(id, c.dict.Fields[id].Value, *text)
 }

@@ -28,6 +28,9 @@ func (c *Compiler) literal(id uint32, kind record.Kind, text string) (Cell, erro
 		cell.Word, cell.Known = uint64(at), err == nil
 	case record.Float32, record.Float64:
 		bound, ok := number.ParseBound(text)
+		if !ok && leaf.Type.Kind == mdb.RelativeTimeType {
+			bound.Value, ok = number.ParseDuration(text)
+		}
 		if kind == record.Float32 {
 			bound.Value = float64(float32(bound.Value)) // so that 0.1 can equal a 32-bit 0.1
 		}
