@@ -103,6 +103,9 @@ func numberWord(kind record.Kind, value float64) (word uint64, ok bool) {
 
 // emit adds a sample to the output, and shows it to conditions.
 func (d *Decoder) emit(s groundSample) {
+	if v := d.plan.validityOf(s.ID); v != nil {
+		s.status |= v.status(d)
+	}
 	d.out.Append(s.ID, s.raw, s.eng, s.status)
 	d.out.Indexes = append(d.out.Indexes, s.Indexes...)
 	d.show(s)

@@ -145,6 +145,7 @@ func (d *Decoder) DecodeFrom(origin Origin, packet []byte, received tai.Time, ou
 	d.awaited = d.due[from.index]
 	d.plan.packetCells.Begin(d.cells)
 	d.beginPacket()
+	d.scopeFirst = len(out.IDs)
 	root := from.root
 	if len(from.choices) > 0 {
 		root = from.choose(d)

@@ -16,7 +16,7 @@ type finisher struct {
 }
 
 func (c *compiler) finisher(id uint32, field int) finisher {
-	return finisher{field: field, convert: c.byField[id].convert, watches: c.watches[id], dates: c.datesPacket(id), validity: c.validityOf(id)}
+	return finisher{field: field, convert: c.byField[id].convert, watches: c.watches[id], dates: c.datesPacket(id), validity: c.plan.validityOf(id)}
 }
 
 // finish completes the sample at a place in the output. The raw value is kept

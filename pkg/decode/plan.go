@@ -82,9 +82,9 @@ type compiler struct {
 	wholes        map[*mdb.Definition]*whole
 	directories   map[string]*directory // by name space
 
+	sampleCompiler
 	algorithmCompiler
 
-	sampleCompiler
 	// datesPacket reports whether a field gives its packet's time.
 	datesPacket func(id uint32) bool
 

@@ -178,7 +178,7 @@ func (r *run) link(c *compiler) {
 	// A conversion that reads cells must see those of earlier fields, and not of later ones.
 	ordered := false
 	for i, field := range r.fields {
-		ordered = ordered || field.scalar.readsCells || c.validityOf(r.ids[i]) != nil
+		ordered = ordered || field.scalar.readsCells || c.plan.validityOf(r.ids[i]) != nil
 		c.reportBitField(field)
 	}
 	r.linkLoads()

@@ -49,7 +49,7 @@ type sampleState struct {
 	order       []linkOrder
 	pending     []pendingCheck
 	timedSpans  []timedSpan
-	scopeFirst  int // the first sample of the referenced container in hand
+	scopeFirst  int // the first sample of the packet's own, or of the referenced container in hand
 	decoded     int // how many samples came from the packet's bits
 	corrupt     bool
 	covered     []byte // a second scratch buffer
@@ -235,12 +235,12 @@ func (d *Decoder) settleRoles() (changed bool) {
 // redate chooses the packet's time again, from the samples that are still good.
 func (d *Decoder) redate(received tai.Time) {
 	out := d.out
-	if d.plan.timeField != nil && out.TimeFromPacket && (!d.corrupt || slices.Contains(out.Status, 0)) {
+	if d.plan.timeField != nil && out.TimeFromPacket && (!d.corrupt || slices.Contains(out.Status[d.scopeFirst:], 0)) {
 		return
 	}
 	out.Time, out.TimeFromPacket = received, false
 	for at, id := range out.IDs {
-		if out.Status[at] == 0 && d.plan.datesPacket(id) {
+		if at >= d.scopeFirst && out.Status[at] == 0 && d.plan.datesPacket(id) {
 			out.Time, out.TimeFromPacket = tai.Time(out.Eng[at]), true
 			return
 		}

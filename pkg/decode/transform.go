@@ -58,6 +58,7 @@ func (b *byteScript) run(d *Decoder, data []byte) any {
 	}
 	result, err := b.program.Run(call)
 	if err != nil {
+		d.algorithmFailed(b.name, err)
 		return nil
 	}
 	return result.Returned

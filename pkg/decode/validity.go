@@ -63,8 +63,8 @@ func (c *compiler) listOperands(v *validity, criteria *mdb.MatchCriteria) {
 }
 
 // validityOf returns nil for a field that is always valid.
-func (c *compiler) validityOf(id uint32) *validity {
-	if roles := c.plan.roles; roles != nil && roles[id] != nil {
+func (p *samplePlan) validityOf(id uint32) *validity {
+	if roles := p.roles; roles != nil && roles[id] != nil {
 		return roles[id].validity
 	}
 	return nil

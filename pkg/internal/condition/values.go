@@ -8,7 +8,7 @@ func (c *Compiler) Literal(id uint32, kind record.Kind, text string) (Cell, erro
 }
 
 // Initial returns a value before any packet. It is unknown if the database gives none that can be read.
-func (c *Compiler) Initial(id uint32, _ []uint32) Cell {
-	cell, _ := c.initial(id)
+func (c *Compiler) Initial(id uint32, indexes []uint32) Cell {
+	cell, _ := c.initial(id, indexes)
 	return cell
 }
