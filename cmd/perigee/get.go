@@ -5,6 +5,7 @@ import (
 	"io"
 	"net/http"
 	"net/url"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -21,7 +22,8 @@ func newGetCommand() *cobra.Command {
 		Long: `Show the newest real-time value of each parameter, or of all if none is named.
 
 A name can be short, a member, an element, or a pattern with * and ?. Playback
-never sets a current value: send a file with "perigee ingest --live" for that.`,
+never sets a current value: send a file with "perigee ingest --live" for that.
+A value is stale when its packet is overdue by the RateInStream of its container.`,
 		Example: "  perigee get bus_voltage 'battery*'\n  perigee get --json --spacecraft wise",
 	}
 	flags := addClientFlags(cmd)
@@ -51,6 +53,9 @@ never sets a current value: send a file with "perigee ingest --live" for that.`,
 func printValues(w io.Writer, values []api.Value) error {
 	t, now := newTable(w, "PARAMETER", "VALUE", "UNIT", "RAW", "ALARM", "TIME", "AGE", "STATUS"), tai.Now()
 	for _, v := range values {
+		if v.Stale {
+			v.Status = strings.TrimSuffix("stale+"+v.Status, "+")
+		}
 		t.row(v.Parameter, plain(v.Value), v.Unit, plain(v.Raw), v.Alarm, v.Time, now.Sub(v.Received).Round(100*time.Millisecond), v.Status)
 	}
 	return t.flush()

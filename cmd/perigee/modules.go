@@ -1,6 +1,8 @@
 package main
 
 import (
+	"cmp"
+	"os"
 	"path/filepath"
 	"strings"
 
@@ -39,7 +41,7 @@ func allModules() []module {
 			return decom.New(decom.Config{}, env)
 		}},
 		{name: "limits", needsRedis: true, build: func(p *process, env service.Env) (service.Service, error) {
-			return limits.New(limits.Config{Redis: p.redisClient, KeyPrefix: p.topicPrefix}, env)
+			return limits.New(limits.Config{Redis: p.redisClient, KeyPrefix: p.topicPrefix, Webhook: cmp.Or(p.alarmWebhook, os.Getenv("PERIGEE_ALARM_WEBHOOK"))}, env)
 		}},
 		{name: "archive", build: func(p *process, env service.Env) (service.Service, error) {
 			return archive.New(archive.Config{Dir: filepath.Join(p.data, "archive")}, env)

@@ -20,6 +20,7 @@ type serverOptions struct {
 	traceRate               int
 	logLevel                slog.Level
 	spoolMiB, uploadMiB     int64
+	alarmWebhook            string
 	routes                  map[string]string
 }
 
@@ -43,6 +44,7 @@ func addServerFlags(cmd *cobra.Command) *serverOptions {
 	flags.IntVar(&o.traceRate, "trace-rate", o.traceRate, "real-time packets traced each second; -1 traces all packets")
 	flags.Int64Var(&o.spoolMiB, "spool-limit", o.spoolMiB, "the most `MiB` that each of a spacecraft's two spools may take")
 	flags.Int64Var(&o.uploadMiB, "upload-limit", o.uploadMiB, "the most `MiB` in one upload")
+	flags.StringVar(&o.alarmWebhook, "alarm-webhook", "", "a `URL` that gets a POST for each new alarm (default $PERIGEE_ALARM_WEBHOOK)")
 	flags.TextVar(&o.logLevel, "log-level", o.logLevel, "the `level` of the log: debug, info, warn or error")
 	return o
 }

@@ -85,10 +85,10 @@ func (o *overview) print(w io.Writer) error {
 	for _, l := range o.Links {
 		links.row(l.Spacecraft, l.Name, l.Kind, l.Address, cmp.Or(l.Problem, l.State), l.Frames, l.CorrectedSymbols, l.Packets, l.Losses)
 	}
-	alarms, anyAlarm := newTable(w, "SPACECRAFT", "ALARM", "PARAMETER", "VALUE", "UNIT", "SINCE"), false
+	alarms, anyAlarm := newTable(w, "SPACECRAFT", "ALARM", "PARAMETER", "VALUE", "UNIT", "SINCE", "STATE"), false
 	for _, s := range o.Spacecraft {
 		for _, a := range o.Alarms[s.Name] {
-			alarms.row(s.Name, a.Level, a.Parameter, a.Value, a.Unit, a.Time)
+			alarms.row(s.Name, a.Level, a.Parameter, a.Value, a.Unit, a.Time, alarmState(&a))
 			anyAlarm = true
 		}
 	}

@@ -13,7 +13,7 @@ var resources = map[string][]string{
 	"catalog":         {"spacecraft", "databases"},
 	"frontend-ingest": {"links", "spacecraft/{spacecraft}/uploads"},
 	"decom":           {"spacecraft/{spacecraft}/settings"},
-	"limits":          {"spacecraft/{spacecraft}/values", "spacecraft/{spacecraft}/alarms"},
+	"limits":          {"spacecraft/{spacecraft}/values", "spacecraft/{spacecraft}/alarms", "spacecraft/{spacecraft}/limits"},
 	"archive":         {"spacecraft/{spacecraft}/samples", "spacecraft/{spacecraft}/packets", "spacecraft/{spacecraft}/streams"},
 }
 

@@ -2,15 +2,14 @@ package limits
 
 import (
 	"context"
-	"maps"
+	"encoding/json"
 	"strconv"
 	"sync"
 	"time"
 
-	"github.com/redis/go-redis/v9"
-
 	"github.com/perigee-ground/perigee/internal/bus"
 	"github.com/perigee-ground/perigee/internal/stage"
+	"github.com/perigee-ground/perigee/pkg/ccsds/tai"
 )
 
 const (
@@ -24,94 +23,78 @@ const (
 	fieldsPerSet  = 500
 )
 
-// hash is one lane's part of a Redis hash.
-type hash struct {
-	key     string
-	fields  map[string]string
-	changed map[string]string // "" is a deletion
-	// deleted has the deletions that Redis has not confirmed.
-	deleted map[string]bool
-}
-
-func newHash(key string) *hash {
-	return &hash{key: key, fields: map[string]string{}, changed: map[string]string{}, deleted: map[string]bool{}}
-}
-
-func (h *hash) set(field, value string) {
-	if h.changed[field] = value; value == "" {
-		delete(h.fields, field)
-		h.deleted[field] = true
-	} else {
-		h.fields[field] = value
-		delete(h.deleted, field)
-	}
-}
-
-// take queues the changes on pipe, and returns them.
-func (h *hash) take(ctx context.Context, pipe redis.Pipeliner) map[string]string {
-	taken := h.changed
-	h.changed = make(map[string]string, len(taken))
-	var pairs []any
-	for field, value := range taken {
-		if value == "" {
-			pipe.HDel(ctx, h.key, field)
-		} else if pairs = append(pairs, field, value); len(pairs) == 2*fieldsPerSet {
-			pipe.HSet(ctx, h.key, pairs...)
-			pairs = nil
-		}
-	}
-	if len(pairs) > 0 {
-		pipe.HSet(ctx, h.key, pairs...)
-	}
-	return taken
-}
-
-// confirm notes that Redis has all that was taken.
-func (h *hash) confirm() {
-	maps.DeleteFunc(h.deleted, func(field string, _ bool) bool {
-		_, waiting := h.changed[field]
-		return !waiting
-	})
-}
-
-// putBack undoes take, where nothing newer has come.
-func (h *hash) putBack(taken map[string]string) {
-	maps.Copy(taken, h.changed)
-	h.changed = taken
-}
-
 // cache keeps a lane's current values and open alarms in Redis, from a
 // goroutine of its own, so that a slow Redis never delays an alarm.
 type cache struct {
 	*limits
 	lane stage.Lane
 
-	mu             sync.Mutex
-	latest         latest
-	values, alarms *hash
+	mu     sync.Mutex
+	latest latest
+	values *hash
+	// own has, by kind, the hashes in which each field belongs to one lane.
+	own         map[string]*hash
+	lastControl tai.Time
+	// names are those of the database that the lane uses.
+	names fieldNames
 
 	wake    chan struct{}
 	stop    context.CancelFunc
 	stopped chan struct{}
 	failing bool
+	// inStep is false until Redis has been compared with what the lane holds.
+	inStep bool
 }
 
-func (l *limits) startCache(lane stage.Lane) *cache {
-	ctx, stop := context.WithCancel(context.Background())
+func (l *limits) newCache(lane stage.Lane) *cache {
 	c := &cache{
 		limits: l, lane: lane,
 		values: newHash(l.config.hash(valuesHash, lane.Spacecraft)),
-		alarms: newHash(l.config.hash(alarmsHash, lane.Spacecraft)),
-		wake:   make(chan struct{}, 1), stop: stop, stopped: make(chan struct{}),
+		own:    map[string]*hash{},
+		wake:   make(chan struct{}, 1), stopped: make(chan struct{}),
 	}
-	go c.run(ctx)
+	for _, kind := range ownKinds {
+		c.own[kind] = newHash(l.config.hash(kind, lane.Spacecraft))
+	}
 	return c
 }
 
-func (c *cache) setAlarm(parameter, state string) {
+// start begins to write. Whatever the cache does not hold by then is stale.
+func (c *cache) start() {
+	var ctx context.Context
+	ctx, c.stop = context.WithCancel(context.Background())
+	c.notify()
+	go c.run(ctx)
+}
+
+// place puts the lane's entry for a parameter in the hash of one kind, and
+// takes it out of the others that are given.
+func (c *cache) place(parameter string, entry any, kind string, others ...string) {
+	text, _ := json.Marshal(entry) // entries have only text, numbers and times
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	c.alarms.set(parameter, state)
+	if extra, known := c.env.ExtraLanes[c.lane.Spacecraft]; known && int(c.lane.Number) > extra {
+		return // the mission has dropped this lane, so nothing could ever end the entry
+	}
+	c.own[kind].set(ownField(parameter, c.lane.Number), string(text))
+	for _, other := range others {
+		c.own[other].remove(ownField(parameter, c.lane.Number))
+	}
+}
+
+func (c *cache) remove(parameter string, kinds ...string) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	for _, kind := range kinds {
+		c.own[kind].remove(ownField(parameter, c.lane.Number))
+	}
+}
+
+// confirm tells those who wait for a control that its effects are in Redis.
+func (c *cache) confirm(control tai.Time) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.lastControl = max(c.lastControl, control)
 }
 
 // notify asks for a write.
@@ -153,29 +136,33 @@ func (c *cache) write() {
 	start := time.Now()
 	ctx, cancel := context.WithTimeout(context.Background(), writeTimeout)
 	defer cancel()
-	pipe := c.config.Redis.Pipeline()
-	flushed := pipe.HSetNX(ctx, c.config.hash(writersHash, c.lane.Spacecraft), strconv.Itoa(int(c.lane.Number)), "")
+	if !c.inStep {
+		c.mending.Lock()
+		defer c.mending.Unlock()
+		if err := c.mend(ctx); err != nil {
+			c.report(ctx, err, nil, start)
+			return
+		}
+	}
+	pipe, writers, lane := c.config.Redis.Pipeline(), c.config.hash(writersHash, c.lane.Spacecraft), strconv.Itoa(int(c.lane.Number))
+	flushed := pipe.HSetNX(ctx, writers, lane, 0)
 
 	c.mu.Lock()
 	c.latest.drainTo(c.values)
 	traces := c.latest.takeTraces()
-	values, alarms := c.values.take(ctx, pipe), c.alarms.take(ctx, pipe)
+	c.values.take(ctx, pipe)
+	for _, h := range c.own {
+		h.take(ctx, pipe)
+	}
+	pipe.HSet(ctx, writers, lane, int64(c.lastControl), logField, c.logOf(c.lane.Spacecraft))
 	c.mu.Unlock()
 
 	_, err := pipe.Exec(ctx)
 	c.report(ctx, err, traces, start)
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	if err == nil && !flushed.Val() {
-		c.alarms.confirm()
-		return
-	}
-	c.values.putBack(values)
-	c.alarms.putBack(alarms)
 	// After a failure, too: the reply that told of a flush may be what was lost.
-	maps.Copy(c.values.changed, c.values.fields)
-	maps.Copy(c.alarms.changed, c.alarms.fields)
-	c.notify()
+	if c.inStep = err == nil && !flushed.Val(); !c.inStep {
+		c.notify()
+	}
 }
 
 func (c *cache) report(ctx context.Context, err error, traces []bus.TraceParent, start time.Time) {

@@ -1,7 +1,6 @@
 package limits
 
 import (
-	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -11,12 +10,20 @@ import (
 	"strings"
 
 	"github.com/perigee-ground/perigee/internal/api"
+	"github.com/perigee-ground/perigee/pkg/ccsds/tai"
 	"github.com/perigee-ground/perigee/pkg/record"
 )
 
 func (l *limits) Routes(router *api.Router) {
 	api.Handle(router, "GET /api/v1/spacecraft/{spacecraft}/values", decodeValuesRequest, l.currentValues)
-	api.Handle(router, "GET /api/v1/spacecraft/{spacecraft}/alarms", api.PathValue("spacecraft"), l.openAlarms)
+	api.Handle(router, "GET /api/v1/spacecraft/{spacecraft}/alarms", api.PathValue("spacecraft"), l.listAlarms)
+	for action, verb := range verbs {
+		api.Handle(router, "POST /api/v1/spacecraft/{spacecraft}/alarms/"+verb.route, api.DecodeChange[api.AlarmRequest], l.handleAlarms(action))
+	}
+	api.Handle(router, "GET /api/v1/spacecraft/{spacecraft}/limits", api.PathValue("spacecraft"), l.listLimits)
+	api.Handle(router, "POST /api/v1/spacecraft/{spacecraft}/limits/set", api.DecodeChange[api.LimitRequest], l.setLimit)
+	api.Handle(router, "POST /api/v1/spacecraft/{spacecraft}/limits/reset", api.DecodeChange[api.LimitRequest], l.resetLimit)
+	api.Handle(router, "POST /api/v1/spacecraft/{spacecraft}/limits/suspend", api.DecodeChange[api.SuspendRequest], l.suspendAlarms)
 }
 
 type valuesRequest struct {
@@ -46,6 +53,10 @@ func (l *limits) currentValues(ctx context.Context, request valuesRequest) (api.
 		}
 		selections = append(selections, found...)
 	}
+	if err := l.claim(ctx, request.spacecraft); err != nil {
+		return list, redisError(err)
+	}
+	now := tai.Now()
 	stored, err := l.readValues(ctx, l.config.hash(valuesHash, request.spacecraft), dict, selections)
 	if err != nil {
 		return list, redisError(err)
@@ -58,6 +69,7 @@ func (l *limits) currentValues(ctx context.Context, request valuesRequest) (api.
 				if err := json.Unmarshal([]byte(entry.json), &value); err != nil {
 					return list, fmt.Errorf("the value of %s in Redis: %w", entry.name, err)
 				}
+				value.Stale = value.Expires != 0 && now > value.Expires
 				list.Values = append(list.Values, value)
 			}
 		}
@@ -126,28 +138,6 @@ func splitElement(name string, arrays map[string]bool) (field string, indexes []
 			return name, indexes
 		}
 	}
-}
-
-func (l *limits) openAlarms(ctx context.Context, spacecraft string) (api.AlarmList, error) {
-	list := api.AlarmList{Alarms: []api.Alarm{}}
-	if _, err := l.activeDictionary(ctx, spacecraft); err != nil {
-		return list, err
-	}
-	stored, err := l.config.Redis.HGetAll(ctx, l.config.hash(alarmsHash, spacecraft)).Result()
-	if err != nil {
-		return list, redisError(err)
-	}
-	for parameter, text := range stored {
-		var open api.Alarm
-		if err := json.Unmarshal([]byte(text), &open); err != nil {
-			return list, fmt.Errorf("the alarm of %s in Redis: %w", parameter, err)
-		}
-		list.Alarms = append(list.Alarms, open)
-	}
-	slices.SortFunc(list.Alarms, func(a, b api.Alarm) int {
-		return cmp.Or(cmp.Compare(levelNamed(b.Level), levelNamed(a.Level)), cmp.Compare(a.Parameter, b.Parameter))
-	})
-	return list, nil
 }
 
 func (l *limits) activeDictionary(ctx context.Context, spacecraft string) (*record.Dictionary, error) {

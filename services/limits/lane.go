@@ -10,10 +10,16 @@ import (
 
 	"github.com/perigee-ground/perigee/internal/api"
 	"github.com/perigee-ground/perigee/internal/bus"
+	"github.com/perigee-ground/perigee/internal/control"
 	"github.com/perigee-ground/perigee/internal/stage"
 	"github.com/perigee-ground/perigee/pkg/alarm"
+	"github.com/perigee-ground/perigee/pkg/ccsds/tai"
 	"github.com/perigee-ground/perigee/pkg/record"
+	"github.com/perigee-ground/perigee/pkg/record/pb"
 )
+
+// maxFailing bounds the events about custom alarms, for each lane and database.
+const maxFailing = 1000
 
 // lane checks one lane of one spacecraft.
 type lane struct {
@@ -24,10 +30,19 @@ type lane struct {
 
 	version string
 	dict    *record.Dictionary
+	// rules are the database's, and monitor runs them with the overrides.
+	rules   *alarm.Rules
 	monitor *alarm.Monitor
 	// states is the monitor's state until the first record says which monitor to make.
 	states []byte
-	open   map[string]api.Alarm
+	// listed has the alarms that are out of limits, unacknowledged or shelved.
+	listed      map[string]*api.Alarm
+	overrides   map[string]*api.Override
+	suspensions map[string]*api.Suspension
+	// nextExpiry is no later than the end of any shelf or suspension.
+	nextExpiry tai.Time
+	// failing has the parameters whose custom alarm was reported to fail.
+	failing map[string]bool
 	// nextAlarm is the id of the next record on perigee.alarms.
 	nextAlarm bus.ID
 
@@ -38,19 +53,25 @@ type lane struct {
 
 func (l *limits) openLane(ctx context.Context, at stage.Lane, state []byte) (stage.Worker, error) {
 	opened := &lane{
-		limits: l, Lane: at, cache: l.startCache(at), open: map[string]api.Alarm{},
+		limits: l, Lane: at, cache: l.newCache(at),
+		listed: map[string]*api.Alarm{}, overrides: map[string]*api.Override{}, suspensions: map[string]*api.Suspension{},
 		labels: metric.WithAttributeSet(attribute.NewSet(attribute.String("spacecraft", at.Spacecraft))),
 	}
 	if err := opened.restore(ctx, state); err != nil {
-		opened.Close()
 		return nil, err
 	}
+	opened.cache.start()
 	return opened, nil
 }
 
 func (l *lane) Process(ctx context.Context, r *bus.Record) error {
 	if l.monitor == nil || r.Header.Database != l.version {
 		if err := l.use(ctx, r); err != nil {
+			return err
+		}
+	}
+	if r.Header.Received >= l.nextExpiry {
+		if err := l.expire(ctx, r); err != nil {
 			return err
 		}
 	}
@@ -66,20 +87,34 @@ func (l *lane) Process(ctx context.Context, r *bus.Record) error {
 	r.Header.Trace = l.env.Tracer.Step(r.Header.Trace, name, start)
 	l.cache.put(r, l.dict, &l.values, levels)
 	for i := range changes {
-		if err := l.publish(ctx, r, describeChange(&changes[i])); err != nil {
+		if err := l.follow(ctx, r, &changes[i]); err != nil {
 			return err
 		}
 	}
-	return nil
+	if err := l.reportFailures(ctx); err != nil || !control.Is(r) {
+		return err
+	}
+	return l.obey(ctx, r)
 }
 
-// use changes to a record's database version, and carries the alarm states over.
+// use changes to a record's database version.
 func (l *lane) use(ctx context.Context, r *bus.Record) error {
 	dict, rules, err := l.rulesOf(ctx, r.Header.Database)
 	if err != nil {
 		return err
 	}
+	l.version, l.dict, l.rules, l.failing = r.Header.Database, dict, rules, map[string]bool{}
+	l.cache.use(dict)
+	return l.renewMonitor(ctx, r)
+}
+
+// renewMonitor follows a change of database or overrides, and carries the alarm states over.
+func (l *lane) renewMonitor(ctx context.Context, cause *bus.Record) error {
 	states, err := l.monitorState()
+	if err != nil {
+		return err
+	}
+	rules, err := l.overriddenRules(ctx)
 	if err != nil {
 		return err
 	}
@@ -89,11 +124,34 @@ func (l *lane) use(ctx context.Context, r *bus.Record) error {
 			return err
 		}
 	}
-	l.version, l.dict, l.monitor, l.states = r.Header.Database, dict, monitor, nil
-	return l.closeOrphans(ctx, r)
+	l.monitor, l.states = monitor, nil
+	l.applySuspensions()
+	return l.closeOrphans(ctx, cause)
 }
 
-func (l *lane) rulesOf(ctx context.Context, version string) (*record.Dictionary, *alarm.Rules, error) {
+// reportFailures logs the first failure of each parameter's custom alarm.
+func (l *lane) reportFailures(ctx context.Context) error {
+	for _, failure := range l.monitor.Failures() {
+		l.scriptFailures.Add(ctx, 1, l.labels)
+		if l.failing[failure.Parameter] || len(l.failing) >= maxFailing {
+			continue
+		}
+		l.failing[failure.Parameter] = true
+		if err := l.warn(ctx, "alarm.failed", failure.Parameter, "the custom alarm of %s gave no level: %v", failure.Err); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (l *lane) warn(ctx context.Context, kind, parameter, format string, cause error) error {
+	return l.Out.Event(ctx, &pb.Event{
+		Spacecraft: l.Spacecraft, Source: name, Kind: kind, Severity: pb.Severity_SEVERITY_WARNING,
+		Message: fmt.Sprintf(format, parameter, cause), Details: map[string]string{"parameter": parameter},
+	})
+}
+
+func (l *limits) rulesOf(ctx context.Context, version string) (*record.Dictionary, *alarm.Rules, error) {
 	db, err := l.env.Registry.Database(ctx, version)
 	if err != nil {
 		return nil, nil, err

@@ -2,8 +2,10 @@ package limits
 
 import (
 	"cmp"
+	"fmt"
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/perigee-ground/perigee/internal/bus"
 	"github.com/perigee-ground/perigee/internal/export"
@@ -47,14 +49,18 @@ type latest struct {
 
 // put takes a packet, and reports whether drainTo must be called now.
 func (l *latest) put(r *bus.Record, dict *record.Dictionary, values *record.Values, levels []alarm.Level) (full bool) {
-	s := l.byContainer[values.Container]
+	key := values.Container
+	if key == "" { // values that an operator set
+		key = fmt.Sprint(values.IDs, values.Indexes)
+	}
+	s := l.byContainer[key]
 	// A packet stands in for an earlier one only if it has all the same samples.
 	if s == nil || s.dict != dict || !slices.Equal(s.ids, values.IDs) || !slices.Equal(s.indexes, values.Indexes) {
 		s = &snapshot{dict: dict, Database: r.Header.Database, ids: slices.Clone(values.IDs), indexes: slices.Clone(values.Indexes)}
 		if l.byContainer == nil {
 			l.byContainer = map[string]*snapshot{}
 		}
-		l.byContainer[values.Container] = s
+		l.byContainer[key] = s
 	}
 	l.count++
 	s.Record, s.Levels = append(s.Record[:0], r.Value...), append(s.Levels[:0], levels...)
@@ -75,6 +81,11 @@ func (l *latest) drainTo(values *hash) {
 		s.pending = false
 		_ = l.codec.Read(s.Record, s.dict, &l.values) // it was read before put
 		row := export.Row{PacketID: s.ID.String(), Database: s.Database, Received: s.Received}
+		var expires string
+		if l.values.Expires > 0 {
+			// By the ground's clock, with which a reader can compare it.
+			expires = `,"expires":"` + s.Received.Add(l.values.Expires).String() + `"}`
+		}
 		for i, sample := range l.values.Samples(s.dict) {
 			row.Sample, row.Alarm = sample, s.Levels[i].String()
 			field := sample.Field.Name
@@ -82,7 +93,11 @@ func (l *latest) drainTo(values *hash) {
 				name = sample.AppendName(name[:0])
 				field = string(name)
 			}
-			values.set(field, l.json.JSON(&row))
+			text := l.json.JSON(&row)
+			if expires != "" {
+				text = strings.TrimSuffix(strings.TrimSpace(text), "}") + expires
+			}
+			values.set(field, text)
 		}
 	}
 	clear(l.pending)
@@ -103,9 +118,26 @@ func byArrival(a, b *snapshot) int { return cmp.Compare(a.order, b.order) }
 
 // put makes a packet's samples the current values.
 func (c *cache) put(r *bus.Record, dict *record.Dictionary, values *record.Values, levels []alarm.Level) {
+	if len(levels) == 0 {
+		return
+	}
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if c.latest.put(r, dict, values, levels) {
 		c.latest.drainTo(c.values)
+	}
+}
+
+// use drops the current values of the parameters that a dictionary lacks.
+func (c *cache) use(dict *record.Dictionary) {
+	names := namesOf(dict)
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.names = names
+	c.latest.drainTo(c.values)
+	for field := range c.values.fields {
+		if !names.has(field) {
+			c.values.remove(field)
+		}
 	}
 }

@@ -1,12 +1,14 @@
 package limits_test
 
 import (
+	"cmp"
 	"fmt"
 	"net/http"
 	"net/url"
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/alicebob/miniredis/v2"
 	"github.com/redis/go-redis/v9"
@@ -45,11 +47,20 @@ type bench struct {
 	client *client.Client
 	stop   func()
 	sent   uint64
+	// lane, received and expires are those of the next packets.
+	lane     uint32
+	received tai.Time
+	expires  time.Duration
+	webhook  string
 }
 
-func newBench(t *testing.T) *bench {
+func newBench(t *testing.T, options ...func(*bench)) *bench {
 	b := &bench{T: t, env: servicetest.NewEnv(t), redis: miniredis.RunT(t)}
+	for _, option := range options {
+		option(b)
+	}
 	b.db = servicetest.ActivateXTCE(t, b.env, "sat", database)
+	b.forwardControls()
 	b.start()
 	return b
 }
@@ -57,7 +68,7 @@ func newBench(t *testing.T) *bench {
 func (b *bench) start() {
 	cache := redis.NewClient(&redis.Options{Addr: b.redis.Addr()})
 	b.Cleanup(func() { _ = cache.Close() })
-	s, err := limits.New(limits.Config{Redis: cache, KeyPrefix: "perigee"}, b.env)
+	s, err := limits.New(limits.Config{Redis: cache, KeyPrefix: "perigee", Webhook: b.webhook}, b.env)
 	if err != nil {
 		b.Fatal(err)
 	}
@@ -71,9 +82,10 @@ func (b *bench) send(packets ...[]byte) {
 	for _, packet := range packets {
 		var values record.Values
 		b.db.Plan.NewDecoder().Decode(packet, tai.Time(b.sent*1e6), &values)
+		values.Expires = b.expires
 		records = append(records, bus.Record{
 			Key: []byte("sat/1"), Value: new(record.Codec).Append(nil, b.db.Dictionary, &values),
-			Header: bus.Header{ID: bus.ID{Stream: 1, Ordinal: b.sent}, Database: b.db.Name},
+			Header: bus.Header{ID: bus.ID{Stream: 1, Lane: b.lane, Ordinal: b.sent}, Received: cmp.Or(b.received, tai.Now()), Database: b.db.Name},
 		})
 		b.sent++
 	}
@@ -157,8 +169,9 @@ func TestAnAlarmEndsWithItsDefinition(t *testing.T) {
 	b := newBench(t)
 	b.send([]byte{11})
 	b.db = servicetest.ActivateXTCE(t, b.env, "sat", strings.Replace(database, limit, "", 1))
+	b.received = 7e6
 	b.send([]byte{12})
-	b.expectChanges("/S/temp=11 LEVEL_WARNING at 0 ms", "/S/temp= LEVEL_NORMAL at 0 ms")
+	b.expectChanges("/S/temp=11 LEVEL_WARNING at 0 ms", "/S/temp= LEVEL_NORMAL at 7 ms")
 	b.expectCurrent("/S/temp=12 normal")
 }
 

@@ -5,20 +5,20 @@ import (
 	"encoding/json"
 	"errors"
 	"maps"
-	"slices"
 
 	"github.com/perigee-ground/perigee/internal/api"
 	"github.com/perigee-ground/perigee/internal/bus"
 	"github.com/perigee-ground/perigee/internal/registry"
+	"github.com/perigee-ground/perigee/pkg/record"
 )
 
 // savedLane is a lane's part of a checkpoint.
 type savedLane struct {
-	Monitor   []byte               `json:"monitor"`
-	Open      map[string]api.Alarm `json:"open"`
-	NextAlarm bus.ID               `json:"next_alarm"`
-	// Ended lists the alarms that are over, but that Redis may still hold.
-	Ended []string `json:"ended,omitempty"`
+	Monitor     []byte                     `json:"monitor"`
+	Listed      map[string]*api.Alarm      `json:"open"`
+	NextAlarm   bus.ID                     `json:"next_alarm"`
+	Overrides   map[string]*api.Override   `json:"overrides,omitempty"`
+	Suspensions map[string]*api.Suspension `json:"suspensions,omitempty"`
 	// Latest brings the current values back when the next packet is a pass away.
 	Latest []*snapshot `json:"latest"`
 }
@@ -31,8 +31,8 @@ func (l *lane) State() ([]byte, error) {
 	l.cache.mu.Lock()
 	defer l.cache.mu.Unlock()
 	return json.Marshal(savedLane{
-		Monitor: monitor, Open: l.open, NextAlarm: l.nextAlarm,
-		Ended: slices.Sorted(maps.Keys(l.cache.alarms.deleted)), Latest: l.cache.latest.snapshots(),
+		Monitor: monitor, Listed: l.listed, NextAlarm: l.nextAlarm,
+		Overrides: l.overrides, Suspensions: l.suspensions, Latest: l.cache.latest.snapshots(),
 	})
 }
 
@@ -52,12 +52,18 @@ func (l *lane) restore(ctx context.Context, state []byte) error {
 		return err
 	}
 	l.states, l.nextAlarm = saved.Monitor, saved.NextAlarm
-	for _, parameter := range saved.Ended {
-		l.cache.setAlarm(parameter, "")
+	for _, listed := range saved.Listed {
+		l.list(listed)
 	}
-	for _, open := range saved.Open {
-		l.raise(open)
+	maps.Copy(l.overrides, saved.Overrides)
+	for parameter, override := range l.overrides {
+		l.cache.place(parameter, override, overridesHash)
 	}
+	maps.Copy(l.suspensions, saved.Suspensions)
+	for parameter, suspension := range l.suspensions {
+		l.cache.place(parameter, suspension, suspensionsHash)
+	}
+	var newest *record.Dictionary
 	for _, s := range saved.Latest {
 		dict, err := l.env.Registry.Dictionary(ctx, s.Database)
 		if errors.Is(err, registry.ErrUnusable) {
@@ -68,8 +74,11 @@ func (l *lane) restore(ctx context.Context, state []byte) error {
 		if l.codec.Read(s.Record, dict, &l.values) == nil && len(s.Levels) == len(l.values.IDs) {
 			r := bus.Record{Value: s.Record, Header: bus.Header{ID: s.ID, Received: s.Received, Database: s.Database}}
 			l.cache.put(&r, dict, &l.values, s.Levels)
+			newest = dict
 		}
 	}
-	l.cache.notify()
+	if newest != nil {
+		l.cache.use(newest)
+	}
 	return nil
 }
