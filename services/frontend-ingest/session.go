@@ -89,7 +89,7 @@ func (s *session) review(connected bool) (counters api.LinkCounters, locked bool
 		if s.source.Frames != nil {
 			s.reviewFrames(before, s.reviewed)
 		} else if s.pipeline.framer != nil && connected {
-			s.reviewLock(s.pipeline.framer.Locked())
+			s.reviewLock(s.reviewed.Losses["skipped_bits"] - before.Losses["skipped_bits"])
 		}
 	}
 	s.locked = s.locked && connected
@@ -104,7 +104,12 @@ func (s *session) end() {
 	s.stale = true
 }
 
-func (s *session) reviewLock(locked bool) {
+func (s *session) reviewLock(skipped uint64) {
+	locked := s.pipeline.framer.Locked()
+	if !locked && skipped > 0 {
+		// The loss itself is named only when the search ends, which may be never.
+		s.source.events.raise(bytesLost, func() string { return fmt.Sprintf("still searching for lock, after %d more bits", skipped) })
+	}
 	if locked && !s.locked {
 		s.source.events.raise(linkLocked, func() string { return "the stream is in lock" })
 	} else if s.locked && !locked {

@@ -144,7 +144,7 @@ func (c *spacecraft) useStream(ctx context.Context, f *file, settings framing.Se
 }
 
 // recognizeStream tries the database's streams, but gives way to a link whose
-// transfer frames fit. Bare frames have nothing to be known by.
+// transfer frames fit.
 func (c *spacecraft) recognizeStream(ctx context.Context, f *file, sample []byte) (bool, error) {
 	db, err := c.activeModel(ctx)
 	if errors.Is(err, registry.ErrUnusable) {
@@ -153,11 +153,27 @@ func (c *spacecraft) recognizeStream(ctx context.Context, f *file, sample []byte
 		return false, err
 	}
 	format := framing.Recognize(db, sample[:min(len(sample), framing.SampleSize)])
+	if bare := c.bareFraming(); format == nil && bare.Given() && f.size%int64(bare.FrameLength) == 0 {
+		format, _ = bare.Format(db, c.Decode.Root) // the link reports a stream that is gone
+	}
 	if format == nil || c.bestLink(sample) != nil {
 		return false, nil
 	}
 	f.readAsStream(format)
 	return true, nil
+}
+
+// bareFraming returns the settings that all links share, if they are for bare
+// frames. Those have nothing else to be known by.
+func (c *spacecraft) bareFraming() (shared framing.Settings) {
+	for i := range c.Links {
+		settings := c.Links[i].Framing()
+		if settings.FrameLength == 0 || i > 0 && settings != shared {
+			return framing.Settings{}
+		}
+		shared = settings
+	}
+	return shared
 }
 
 func (f *file) readAsStream(format *stream.Format) {

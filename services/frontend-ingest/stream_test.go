@@ -53,10 +53,12 @@ func TestStreamLinkFollowsTheActiveDatabase(t *testing.T) {
 	r.versions = versions
 	r.start(t)
 
-	r.send(t, 0, []byte{0, 0}, pass[:7], pass[7:])
+	r.send(t, 0, []byte{0, 0})
+	b.awaitEvents(t, bytesLost)
+	r.send(t, 0, pass[:7], pass[7:])
 	records := b.await(t, bus.Packets, 8)
 	checkStream(t, records, pass)
-	b.awaitEvents(t, linkLocked, bytesLost)
+	b.awaitEvents(t, linkLocked)
 	if status := r.link(t, 0); string(records[0].Key) != "sat/Downlink" || status.Frames != 8 || status.Losses.String() != "skipped bits 16" {
 		t.Errorf("the key is %s, and the link %+v", records[0].Key, status)
 	}
@@ -84,6 +86,17 @@ func TestStreamLinkFollowsTheActiveDatabase(t *testing.T) {
 	m.Spacecraft[0].Links[0].Stream, m.Spacecraft[0].Links[0].StreamPlace = "Uplink", "mission.yaml:7"
 	if _, err := New(Config{Mission: m, Dir: t.TempDir()}, service.Env{}); err == nil || !strings.Contains(err.Error(), `mission.yaml:7: link bits: there is no stream "Uplink"`) {
 		t.Errorf("an unknown stream: %v", err)
+	}
+}
+
+func TestUploadTakesTheLinksBareFrames(t *testing.T) {
+	m, b := mission(config.Link{Name: "cut", UDP: "127.0.0.1:0", FrameLength: 7}), newBroker()
+	m.Spacecraft[0].Database = []string{testkit.WriteFile(t, "sat.xml", `<SpaceSystem name="Sat"/>`)}
+	// Seven zeros are a sound space packet too.
+	result, err := b.start(t, Config{Mission: m}).post(t.Context(), make([]byte, 14), nil)
+	must(t, err)
+	if key := string(b.await(t, bus.PlaybackPackets, 2)[0].Key); key != "sat/frames" || result.TakenFor != "frames of 7 bytes" {
+		t.Errorf("read as %s, with the key %s", result.TakenFor, key)
 	}
 }
 
