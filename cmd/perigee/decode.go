@@ -86,7 +86,7 @@ func (f *decodeFlags) run(cmd *cobra.Command, path string) (err error) {
 		return errors.Join(err, in.Close())
 	}
 	if f.explain.wanted {
-		return cmp.Or(f.writeExplanation(out, db, in, in.name), out.Close(), in.Close())
+		return cmp.Or(f.writeExplanation(out, db, in, in.name, settings), out.Close(), in.Close())
 	}
 	rows := f.view.Of(export.NewWriter(out, f.format, export.Decoded))
 	report, err := offline.Decode(db, in, f.framing, rows, settings...)

@@ -9,6 +9,7 @@ import (
 	"github.com/perigee-ground/perigee/internal/database"
 	"github.com/perigee-ground/perigee/internal/export"
 	"github.com/perigee-ground/perigee/internal/offline"
+	"github.com/perigee-ground/perigee/pkg/decode"
 )
 
 type explainFlags struct {
@@ -36,8 +37,8 @@ func (f *explainFlags) check(cmd *cobra.Command, format export.Format) error {
 	return nil
 }
 
-func (f *decodeFlags) writeExplanation(out io.Writer, db *database.Compiled, in io.Reader, name string) error {
-	explained, err := offline.Explain(db, in, f.framing, f.explain.packet)
+func (f *decodeFlags) writeExplanation(out io.Writer, db *database.Compiled, in io.Reader, name string, settings []decode.Setting) error {
+	explained, err := offline.Explain(db, in, f.framing, f.explain.packet, settings...)
 	switch {
 	case err != nil:
 		return fmt.Errorf("%s: %w", name, err)

@@ -41,4 +41,7 @@ func TestDecodeWithASetting(t *testing.T) {
 			t.Errorf("%s: %+v", setting, got)
 		}
 	}
+	if got := perigee(t, seven, "decode", "--db", db, "--set", "GAIN=3", "--explain", "-"); !strings.Contains(got.stdout, "/S/amps = 21") {
+		t.Errorf("--explain: %+v", got)
+	}
 }

@@ -66,16 +66,23 @@ func Decode(db *database.Compiled, in io.Reader, how Framing, out export.Writer,
 		dict: db.Plan.Dictionary(), decoder: db.Plan.NewDecoder(), monitor: db.Rules.NewMonitor(),
 		out: out, faults: map[decode.Outcome]*Fault{}, incidents: map[decode.Incident]*Incident{},
 	}
-	for _, setting := range settings {
-		if err := r.decoder.Preset(setting); err != nil {
-			return r.report, err
-		}
+	if err := preset(r.decoder, settings); err != nil {
+		return r.report, err
 	}
 	r.report.Input, r.err = Read(db.Model, in, how, func(origin decode.Origin, data []byte) error {
 		r.take(origin, data)
 		return r.err
 	})
 	return r.report, r.err
+}
+
+func preset(decoder *decode.Decoder, settings []decode.Setting) error {
+	for _, setting := range settings {
+		if err := decoder.Preset(setting); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func (r *run) take(origin decode.Origin, data []byte) {

@@ -28,8 +28,11 @@ type Explained struct {
 var errFound = errors.New("the packet is found")
 
 // Explain decodes a file up to one packet, since that may depend on those before it.
-func Explain(db *database.Compiled, in io.Reader, how Framing, wanted int64) (*Explained, error) {
+func Explain(db *database.Compiled, in io.Reader, how Framing, wanted int64, settings ...decode.Setting) (*Explained, error) {
 	decoder, e := db.Plan.NewDecoder(), &Explained{}
+	if err := preset(decoder, settings); err != nil {
+		return nil, err
+	}
 	_, err := Read(db.Model, in, how, func(origin decode.Origin, data []byte) error {
 		idle := origin.Stream == "" && packet.APID(data) == packet.IdleAPID
 		switch {

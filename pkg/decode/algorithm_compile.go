@@ -130,6 +130,7 @@ func (c *compiler) compileAlgorithms() {
 	}
 	c.compileLocals()
 	c.compileFrame()
+	c.plan.criteria = c.conditions.Scripts
 }
 
 func (c *compiler) draft(from *mdb.Algorithm) (*draft, error) {

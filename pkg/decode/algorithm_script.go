@@ -17,18 +17,8 @@ import (
 	"github.com/perigee-ground/perigee/pkg/record"
 )
 
-// A script that was too slow sits out firstRest triggers, and twice as many
-// each time that it is too slow again, so that it cannot hold up the packets.
-const (
-	firstRest    = 16
-	maxDoublings = 12
-)
-
-var (
-	errResting = fmt.Errorf("%w, and is resting", script.ErrTimeLimit)
-	// yamcsOnly finds what scripts for Yamcs may use, and is not there to be used.
-	yamcsOnly = regexp.MustCompile(`\bYamcs\.\w+|\.(generation|acquisition)Time\w*`)
-)
+// yamcsOnly finds what scripts for Yamcs may use, and is not there to be used.
+var yamcsOnly = regexp.MustCompile(`\bYamcs\.\w+|\.(generation|acquisition)Time\w*`)
 
 // scriptCall is a CustomAlgorithm's script, and its inputs.
 type scriptCall struct {
@@ -93,38 +83,26 @@ func (c *compiler) compileScript(a *draft) error {
 }
 
 func (d *Decoder) runScript(a *algorithm, runs *algorithmRuns) {
-	if runs.Rest > 0 {
-		runs.Rest--
-		d.algorithmFailed(a.from.QualifiedName, errResting)
-		return
-	}
-	call := script.Call{Memory: runs.Memory, Extra: []any{nil}}
+	call := script.Call{Memory: runs.Memory, Backoff: &runs.Backoff, Extra: []any{nil}}
 	if d.out.TimeFromPacket || d.out.Time != 0 {
 		call.Extra[0] = script.Milliseconds(d.out.Time)
 	}
-	waiting := false
 	for _, input := range a.script.inputs {
 		var sample script.Input
 		if sample.Value = d.scriptValue(input, false); sample.Value != nil {
 			sample.Raw = d.scriptValue(input, true)
 		}
-		call.Inputs, waiting = append(call.Inputs, sample), waiting || sample.Value == nil
+		call.Inputs = append(call.Inputs, sample)
 	}
 	result, err := a.script.program.Run(call)
 	if err == nil {
 		err = d.emitResult(a, result)
 	}
-	switch {
-	case err == nil:
-		runs.Memory, runs.Timeouts = result.Memory, 0
-		return
-	case errors.Is(err, script.ErrTimeLimit):
-		runs.Rest = firstRest << runs.Timeouts
-		runs.Timeouts = min(runs.Timeouts+1, maxDoublings)
-	case waiting && strings.Contains(err.Error(), "TypeError: Cannot read property"):
-		return // it read an input that has yet to come
+	if err == nil {
+		runs.Memory = result.Memory
+	} else if !script.IsWaiting(call, err) {
+		d.algorithmFailed(a.from.QualifiedName, err)
 	}
-	d.algorithmFailed(a.from.QualifiedName, err)
 }
 
 // scriptValue returns nil unless all of a part has a value.

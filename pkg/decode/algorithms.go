@@ -7,6 +7,8 @@ import (
 
 	"github.com/perigee-ground/perigee/pkg/ccsds/tai"
 	"github.com/perigee-ground/perigee/pkg/internal/calibrate"
+	"github.com/perigee-ground/perigee/pkg/internal/condition"
+	"github.com/perigee-ground/perigee/pkg/internal/script"
 	"github.com/perigee-ground/perigee/pkg/mdb"
 	"github.com/perigee-ground/perigee/pkg/record"
 )
@@ -20,6 +22,8 @@ type algorithmPlan struct {
 	onPeriod []periodTrigger
 	locals   *localPlan
 	frame    framePlan
+	// criteria are the conditions that are scripts.
+	criteria []condition.Script
 }
 
 // An algorithm has either math or script.
@@ -60,9 +64,7 @@ type algorithmRuns struct {
 	Last int64 `json:"last,omitempty,string"`
 	// Memory holds a script's global variables.
 	Memory string `json:"memory,omitempty"`
-	// Timeouts counts its runs in a row that were too slow, and Rest the triggers that it has yet to sit out.
-	Timeouts int `json:"timeouts,omitempty"`
-	Rest     int `json:"rest,omitempty"`
+	script.Backoff
 }
 
 // packetClock is the latest packet time. Once a packet has given its own time,
@@ -112,6 +114,11 @@ func (d *Decoder) runAlgorithms() {
 	if d.from.Framed {
 		d.checkFrame()
 	}
+	for _, criterion := range d.plan.criteria {
+		if err := criterion.TakeFailure(d.cells); err != nil {
+			d.algorithmFailed(criterion.Name, err)
+		}
+	}
 	if len(d.plan.algorithms) == 0 {
 		return
 	}
@@ -145,13 +152,13 @@ func (d *Decoder) runDue(timed bool) {
 // triggerFrom goes through the output from a sample, whose array indexes start at index, and returns the end.
 func (d *Decoder) triggerFrom(sample, index int) (int, int) {
 	out := d.out
-	for _, id := range out.IDs[sample:] {
+	for i, id := range out.IDs[sample:] {
 		first := index
 		if index < len(out.Indexes) {
 			index += d.plan.dict.Fields[id].Dimensions
 		}
 		for _, t := range d.plan.onField[id] {
-			if t.Covers(out.Indexes[first:index]) {
+			if t.Covers(out.Indexes[first:index]) && out.Status[sample+i]&record.CheckFailed == 0 {
 				d.trigger(t.algorithm)
 			}
 		}

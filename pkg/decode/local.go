@@ -12,6 +12,7 @@ import (
 	"github.com/perigee-ground/perigee/pkg/internal/condition"
 	"github.com/perigee-ground/perigee/pkg/internal/fields"
 	"github.com/perigee-ground/perigee/pkg/internal/number"
+	"github.com/perigee-ground/perigee/pkg/internal/script"
 	"github.com/perigee-ground/perigee/pkg/mdb"
 	"github.com/perigee-ground/perigee/pkg/record"
 )
@@ -189,7 +190,7 @@ func (d *Decoder) NoteNewDatabase() {
 		}
 	}
 	for i := range d.runs {
-		d.runs[i].Timeouts, d.runs[i].Rest = 0, 0
+		d.runs[i].Backoff = script.Backoff{}
 	}
 }
 

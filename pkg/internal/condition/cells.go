@@ -48,6 +48,8 @@ type Operand struct {
 type Compiler struct {
 	// Bindings has one element for each cell.
 	Bindings []Binding
+	// Scripts lists the conditions that are scripts.
+	Scripts []Script
 
 	table *fields.Table
 	dict  *record.Dictionary

@@ -50,8 +50,7 @@ func (c *Condition) Holds(cells []Cell) bool {
 		return !decisive
 	}
 	if c.form == custom {
-		holds, _ := c.script.run(cells) // one that fails does not hold
-		return holds
+		return c.script.holds(cells)
 	}
 	left := &cells[c.left.Cell]
 	if !left.Known {

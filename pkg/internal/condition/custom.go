@@ -1,7 +1,9 @@
 package condition
 
 import (
+	"errors"
 	"fmt"
+	"strings"
 
 	"github.com/perigee-ground/perigee/pkg/internal/script"
 	"github.com/perigee-ground/perigee/pkg/mdb"
@@ -13,6 +15,8 @@ type scripted struct {
 	name    string
 	program *script.Program
 	inputs  []scriptInput
+	// failure is the cell that keeps its last error, or -1 if it has no input.
+	failure int
 }
 
 type scriptInput struct {
@@ -25,7 +29,7 @@ func (c *Compiler) custom(from *mdb.Algorithm) (Condition, error) {
 	if err != nil {
 		return Condition{}, fmt.Errorf("the CustomAlgorithm %s: %w", from.Name, err)
 	}
-	s := &scripted{name: from.Name, program: program}
+	s := &scripted{name: from.Name, program: program, failure: -1}
 	for _, from := range from.Inputs {
 		var input scriptInput
 		if input.value, err = c.Operand(from.Ref); err != nil {
@@ -39,7 +43,41 @@ func (c *Compiler) custom(from *mdb.Algorithm) (Condition, error) {
 		input.field = &c.dict.Fields[input.value.field]
 		s.inputs = append(s.inputs, input)
 	}
+	if len(s.inputs) > 0 {
+		// No sample is ever stored in this instance, and a cell that is not Known is not saved.
+		s.failure = len(c.Bindings)
+		c.Bindings = append(c.Bindings, Binding{Field: s.inputs[0].value.field, Instance: MaxInstance + 1})
+		c.Scripts = append(c.Scripts, Script{from.Name, s.failure})
+	}
 	return Condition{form: custom, script: s}, nil
+}
+
+// Script is a condition that can fail, and then does not hold.
+type Script struct {
+	Name string
+	cell int
+}
+
+// TakeFailure returns the script's last error since the previous call, or nil.
+func (s Script) TakeFailure(cells []Cell) error {
+	cell := &cells[s.cell]
+	if len(cell.Bytes) == 0 {
+		return nil
+	}
+	message := string(cell.Bytes)
+	cell.Bytes = cell.Bytes[:0]
+	if rest, slow := strings.CutPrefix(message, script.ErrTimeLimit.Error()); slow {
+		return fmt.Errorf("%w%s", script.ErrTimeLimit, rest)
+	}
+	return errors.New(message)
+}
+
+func (s *scripted) holds(cells []Cell) bool {
+	holds, err := s.run(cells)
+	if err != nil && s.failure >= 0 {
+		cells[s.failure].Bytes = append(cells[s.failure].Bytes[:0], err.Error()...)
+	}
+	return holds
 }
 
 // run reports whether the script returns true, or a number other than 0.
@@ -49,7 +87,9 @@ func (s *scripted) run(cells []Cell) (bool, error) {
 		call.Inputs[i] = script.Input{Value: input.read(input.value, cells), Raw: input.read(input.raw, cells)}
 	}
 	result, err := s.program.Run(call)
-	if err != nil {
+	if err != nil && script.IsWaiting(call, err) {
+		return false, nil // as for a comparison with a value that has never come
+	} else if err != nil {
 		return false, err
 	}
 	switch returned := result.Returned.(type) {

@@ -1,8 +1,11 @@
 package script
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"slices"
+	"strings"
 	"time"
 
 	"github.com/dop251/goja"
@@ -28,6 +31,8 @@ type Call struct {
 	Extra []any
 	// Memory is that of the last Result, for a script whose global variables last.
 	Memory string
+	// Backoff, if nil, is one that all the program's callers share.
+	Backoff *Backoff
 }
 
 // Input is a parameter's sample, which a script reads as x.value and
@@ -49,12 +54,28 @@ type Result struct {
 
 // Run runs the program once. It takes at most a few times TimeLimit.
 func (p *Program) Run(call Call) (Result, error) {
+	backoff := cmp.Or(call.Backoff, &p.backoff)
+	p.mu.Lock()
+	admitted := backoff.admit()
+	p.mu.Unlock()
+	if !admitted {
+		return Result{}, errResting
+	}
 	result, err := p.attempt(call)
 	if errors.Is(err, ErrTimeLimit) {
 		// A run changes nothing, and it may have been the machine that paused.
-		return p.attempt(call)
+		result, err = p.attempt(call)
 	}
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	backoff.note(err)
 	return result, err
+}
+
+// IsWaiting reports whether a run failed by reading an input that has yet to come.
+func IsWaiting(call Call, err error) bool {
+	return strings.Contains(err.Error(), "TypeError: Cannot read property") &&
+		slices.ContainsFunc(call.Inputs, func(input Input) bool { return input.Value == nil && input.Raw == nil })
 }
 
 // attempt runs the engine on a goroutine of its own, because an interrupt does

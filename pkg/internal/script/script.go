@@ -10,6 +10,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
 	"sync/atomic"
 
 	"github.com/dop251/goja"
@@ -34,6 +35,9 @@ type Program struct {
 	constants []any
 	// stuck counts the runs that are past their limit and have yet to stop.
 	stuck atomic.Int32
+
+	mu      sync.Mutex
+	backoff Backoff // for the calls that bring none
 }
 
 // Compile makes a program of an algorithm's text, which is a function's body or

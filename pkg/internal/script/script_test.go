@@ -68,6 +68,27 @@ func TestRun(t *testing.T) {
 	}
 }
 
+func TestBackoff(t *testing.T) {
+	var b Backoff
+	var admitted []int
+	for run := range 120 {
+		if b.admit() {
+			admitted = append(admitted, run)
+			b.note(ErrTimeLimit)
+		}
+	}
+	// Rests of 16, 32 and 64 follow the third, fourth and fifth timeouts.
+	if got := fmt.Sprint(admitted); got != "[0 1 2 19 52 117]" {
+		t.Errorf("the runs were %s", got)
+	}
+	for range pardonRuns {
+		b.note(nil)
+	}
+	if b != (Backoff{}) {
+		t.Errorf("good runs left %+v", b)
+	}
+}
+
 func FuzzCompile(f *testing.F) {
 	f.Add("y.value = x.value + 1")
 	f.Fuzz(func(t *testing.T, text string) {
