@@ -1,0 +1,74 @@
+package writer
+
+import (
+	"fmt"
+
+	"github.com/perigee-ground/perigee/pkg/mdb"
+)
+
+func (w *Writer) entry(e *mdb.Entry) *node {
+	if e.Disabled { // without it, what follows would be read from the wrong bits
+		w.report(mdb.Warning, "disabled-entry", fmt.Sprintf("the entry at %s is disabled by a fault, and is written as one of the parameter %s", e.Source, undefined))
+		return element(string(mdb.ParameterRefEntry)).set("parameterRef", undefined)
+	}
+	n := w.placed(e)
+	switch {
+	case e.Parameter != nil:
+		n.set("parameterRef", w.ref(&e.Parameter.Definition))
+	case e.Container != nil:
+		n.set("containerRef", w.ref(&e.Container.Definition))
+	case e.Stream != nil:
+		n.set("streamRef", w.ref(&e.Stream.Definition))
+	default:
+		if w.renamedParameter && e.AliasNameSpace == "" {
+			w.lose("name", "an indirect entry that may name a parameter which has to be renamed")
+		}
+		n.unless("", "aliasNameSpace", e.AliasNameSpace).add(w.instanceRef("ParameterInstance", e.ParameterInstance))
+	}
+	switch e.Kind {
+	case mdb.ParameterRefEntry, mdb.ArrayParameterRefEntry:
+		w.arrayEntry(n, e)
+	case mdb.ParameterSegmentRefEntry, mdb.ContainerSegmentRefEntry, mdb.StreamSegmentEntry:
+		if e.Order == 0 { // the schemas' notes count from 0, but their type from 1
+			w.recast("segment-order", "the first segment is written with no order")
+		}
+		n.setIf(e.Order > 0, "order", e.Order).set("sizeInBits", e.SizeInBits)
+	}
+	return n
+}
+
+// placed starts an entry with what all kinds share.
+func (w *Writer) placed(e *mdb.Entry) *node {
+	n := w.described(string(e.Kind), &e.Description, w.brief()&^forName)
+	ancillary := n.children // here it comes last
+	n.children = nil
+	if e.Location != nil {
+		n.add(element("LocationInContainerInBits", w.integerValue(e.Location.Offset)).set("referenceLocation", e.Location.Reference))
+	}
+	if e.Repeat != nil {
+		repeat := element("RepeatEntry", element("Count", w.integerValue(e.Repeat.Count)))
+		if e.Repeat.Offset != (mdb.IntegerValue{}) {
+			repeat.add(element("Offset", w.integerValue(e.Repeat.Offset)))
+		}
+		n.add(repeat)
+	}
+	n.add(w.criteria("IncludeCondition", e.IncludeCondition))
+	if w.version > V11 {
+		n.add(w.timeAssociation(e.TimeAssociation))
+	} else if e.TimeAssociation != nil {
+		w.lose("time-association", "the <TimeAssociation> of an entry")
+	}
+	return n.add(ancillary...)
+}
+
+func (w *Writer) arrayEntry(n *node, e *mdb.Entry) {
+	dimensions := e.Dimensions
+	if t := e.Parameter.Type; w.version == V11 && t.Kind == mdb.ArrayType && dimensions == nil {
+		w.recast("dimensions", "the entry of %s takes the dimensions of its type", e.Parameter.QualifiedName)
+		n.name, dimensions = string(mdb.ArrayParameterRefEntry), t.Dimensions
+	}
+	if e.LastEntryForThisArrayInstance && w.version > V11 {
+		w.omit("last-entry", "lastEntryForThisArrayInstance")
+	}
+	n.setIf(e.LastEntryForThisArrayInstance && w.version == V11, "lastEntryForThisArrayInstance", true).add(w.dimensions(dimensions))
+}
