@@ -42,6 +42,9 @@ func (w *Writer) alarm(name string, a *mdb.Alarm, t *mdb.DataType) *node {
 	} else if a.MinConformance > 1 {
 		w.lose("conformance", "an alarm that clears after %d samples (minConformance)", a.MinConformance)
 	}
+	if len(a.ChangeConditions) > 0 {
+		w.lose("alarm", "the conditions on a rate of change that XTCE 1.0 has")
+	}
 	switch {
 	case len(a.Conditions) > 0:
 		if a.CustomAlarm != nil {

@@ -41,7 +41,12 @@ func (w *Writer) mathAlgorithm(a *mdb.Algorithm) *node {
 			triggers = element("TriggerSet", element("OnParameterUpdateTrigger").set("parameterRef", undefined))
 		}
 	}
-	operation := element("MathOperation", each(a.MathOperation, w.mathStep)...).add(triggers).set("outputParameterRef", w.parameterRef(a.Outputs[0].Ref))
+	operation := element("MathOperation", w.math(a.MathOperation)...).add(triggers).set("outputParameterRef", w.parameterRef(a.Outputs[0].Ref))
+	if a.OperationName != "" && w.version == V11 {
+		w.omit("description", "the name of <MathOperation>")
+	} else {
+		operation.unless("", "name", a.OperationName)
+	}
 	return w.described("MathAlgorithm", &a.Description, forAll).add(operation)
 }
 
@@ -99,6 +104,9 @@ func (w *Writer) variable(p mdb.AlgorithmParameter) string {
 func (w *Writer) triggers(t *mdb.TriggerSet) *node {
 	if t == nil {
 		return nil
+	}
+	if len(t.TriggerNames) > 0 {
+		w.omit("description", "the names of triggers")
 	}
 	n := wrap("TriggerSet", slices.Concat(
 		each(t.OnParameterUpdate, func(r *mdb.ParameterInstanceRef) *node {

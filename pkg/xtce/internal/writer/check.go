@@ -77,10 +77,10 @@ func (w *Writer) crcTerms(n *node, c *mdb.ErrorDetectCorrect, width int) {
 	case len(constants) > 0:
 		w.recast("check", "the initial remainder and final XOR of a <CRC> are always zero")
 	}
-	terms, bits := []mdb.Term{{Coefficient: 1, Exponent: width}}, new(big.Int).SetBytes(c.Polynomial)
+	terms, bits := []mdb.Term{{Coefficient: 1, Exponent: float64(width)}}, new(big.Int).SetBytes(c.Polynomial)
 	for exponent := min(width, bits.BitLen()) - 1; exponent >= 0; exponent-- {
 		if bits.Bit(exponent) == 1 {
-			terms = append(terms, mdb.Term{Coefficient: 1, Exponent: exponent})
+			terms = append(terms, mdb.Term{Coefficient: 1, Exponent: float64(exponent)})
 		}
 	}
 	n.add(element("Polynomial", each(terms, term)...))

@@ -19,6 +19,9 @@ func (w *Writer) encoding(e, inherited *mdb.DataEncoding) *node {
 	n := w.layout(string(e.Kind), e, cmp.Or(inherited, e))
 	switch e.Kind {
 	case mdb.StringEncoding:
+		if e.DefaultCalibrator != nil || len(e.ContextCalibrators) > 0 {
+			w.lose("calibrator", "a calibrator on a string")
+		}
 		return n.set("encoding", w.characterSet(e.Format)).add(w.stringSize(e))
 	case mdb.BinaryEncoding:
 		return w.binary(n, e)

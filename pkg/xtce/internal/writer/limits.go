@@ -42,13 +42,20 @@ func (w *Writer) changeRanges(c *mdb.ChangeAlarmRanges, isTime bool) *node {
 	if c.SpanOfInterestInSamples == 0 {
 		w.recast("limits", "a spanOfInterestInSamples of 0 is written as 1")
 	}
-	return w.alarmRanges("ChangeAlarmRanges", &c.AlarmRanges).
-		setIf(c.PerSample, "changeType", "changePerSample").setIf(c.Percentage, "changeBasis", "percentageChange").
+	n := w.alarmRanges("ChangeAlarmRanges", &c.AlarmRanges)
+	if n == nil {
+		return nil
+	}
+	return n.setIf(c.PerSample, "changeType", "changePerSample").setIf(c.Percentage, "changeBasis", "percentageChange").
 		unless(1, "spanOfInterestInSamples", max(1, c.SpanOfInterestInSamples)).unless(0, "spanOfInterestInSeconds", decimal(c.SpanOfInterestInSeconds))
 }
 
 // alarmRanges writes at most one range for each level, all of one form.
 func (w *Writer) alarmRanges(name string, ranges *mdb.AlarmRanges) *node {
+	if ranges.AppliesToRaw {
+		w.lose("limits", "limits on raw values")
+		return nil
+	}
 	n := w.described(name, &ranges.Description, w.brief())
 	inside := w.version > V11 && len(ranges.Ranges) > 0 && !slices.ContainsFunc(ranges.Ranges, func(r mdb.AlarmRange) bool { return !r.Inside })
 	n.setIf(inside, "rangeForm", "inside")
