@@ -20,9 +20,7 @@ func TestCasesSurviveExport(t *testing.T) {
 			t.Run(version+"/"+c.name, func(t *testing.T) {
 				files, db, said := xtcetest.Export(t, load(t, c.document()), version)
 				written[version] = append(written[version], xtce.File{Name: c.name, Data: files[0].Data})
-				if slices.ContainsFunc(said, func(p mdb.Problem) bool {
-					return p.Severity == mdb.Error || p.Kind == "name" || p.Kind == "character-set"
-				}) {
+				if slices.ContainsFunc(said, changesOutput) {
 					t.Log(said)
 					return
 				}
@@ -41,4 +39,10 @@ func TestCasesSurviveExport(t *testing.T) {
 	for version, files := range written {
 		xtcetest.Validate(t, version, files)
 	}
+}
+
+// changesOutput reports whether the writer has said that a value or its name may
+// differ, or that a malformed string may pass.
+func changesOutput(p mdb.Problem) bool {
+	return p.Severity == mdb.Error || p.Severity == mdb.Warning && slices.Contains([]string{"name", "character-set", "max-size"}, p.Kind)
 }

@@ -47,7 +47,7 @@ var changes = map[string]string{
 	"data-source": "DataSource", "persistence": "Persistence", "float-size": "SizeInBits", "character-width": "CharacterWidth",
 	"enumeration": "Enumerations", "member": "Members", "range": "ValidRange SizeRangeInCharacters",
 	"dimensions": "Dimensions Kind", "last-entry": "LastEntryForThisArrayInstance", "adjustment": "Slope Intercept", "lookup": "Lookup",
-	"time-unit": "Time TimeAssociation StaticRanges ChangeRanges", "epoch": "Epoch", "time-association": "TimeAssociation",
+	"time-unit": "Time TimeAssociation StaticRanges ChangeRanges", "epoch": "Epoch Offset", "time-association": "TimeAssociation",
 	"float": "Encoding", "change-threshold": "ChangeThreshold", "byte-order": "ByteOrder BitOrder ByteSignificance",
 	"character-set": "Format", "max-size": "MaxSizeInBits", "string-size": "TerminationChar SizeInBitsOfSizeTag",
 	"check": "ErrorDetectCorrect", "number": "Order Size BitsFromReference BadFramesToAutoInvert",

@@ -1,5 +1,7 @@
 package govsat
 
+import "cmp"
+
 const (
 	rootCommand   = "CCSDSCommand"
 	commandPacket = "CCSDSCommandPacket"
@@ -22,7 +24,7 @@ func (c *checker) checkCommands(root element) {
 	case !top.Exists():
 		c.breach(commands[0], commandPattern, "there is no %s", rootCommand)
 	case top.first("CommandContainer").attr("name") != commandPacket:
-		c.breach(top, commandPattern, "it has no %s", commandPacket)
+		c.breach(cmp.Or(top.first("CommandContainer"), top), commandPattern, "it has no %s", commandPacket)
 	default:
 		c.checkCommonPacket(top.first("CommandContainer"), commandPattern)
 	}

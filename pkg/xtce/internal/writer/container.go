@@ -79,7 +79,7 @@ func trueOfEvery(c *mdb.SequenceContainer) *mdb.MatchCriteria {
 		var always *mdb.MatchCriteria
 		switch {
 		case e.Disabled || e.IncludeCondition != nil || e.Repeat != nil:
-		case e.Kind == mdb.ParameterRefEntry && e.Parameter.ValidityCondition == nil && e.Parameter.Type.ValidRange == nil:
+		case e.Kind == mdb.ParameterRefEntry:
 			always = alwaysTrue(&mdb.ParameterInstanceRef{Parameter: e.Parameter})
 		case e.Kind == mdb.ContainerRefEntry:
 			always = trueOfEvery(e.Container)

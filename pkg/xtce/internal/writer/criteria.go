@@ -89,18 +89,24 @@ func firstTested(c *mdb.MatchCriteria) *mdb.ParameterInstanceRef {
 }
 
 // alwaysTrue returns a condition that holds whenever the parameter has a value,
-// or nil if there is none: a float can be NaN, which equals nothing.
+// or nil if it has no raw value to test.
 func alwaysTrue(r *mdb.ParameterInstanceRef) *mdb.MatchCriteria {
 	if r == nil || len(r.Path) > 0 {
 		return nil
 	}
 	encoding := r.Parameter.Type.Encoding
-	if encoding == nil || encoding.Kind == mdb.FloatEncoding {
+	if encoding == nil {
 		return nil
 	}
 	raw := &mdb.ParameterInstanceRef{Parameter: r.Parameter, Instance: r.Instance}
 	if encoding.Format == mdb.Unsigned {
 		return &mdb.MatchCriteria{Comparison: &mdb.Comparison{Left: raw, Operator: mdb.GreaterOrEqual, Value: "0"}}
 	}
-	return &mdb.MatchCriteria{Comparison: &mdb.Comparison{Left: raw, Operator: mdb.Equal, Right: raw}}
+	withItself := func(operator mdb.Operator) *mdb.MatchCriteria {
+		return &mdb.MatchCriteria{Comparison: &mdb.Comparison{Left: raw, Operator: operator, Right: raw}}
+	}
+	if encoding.Kind == mdb.FloatEncoding { // NaN equals nothing
+		return &mdb.MatchCriteria{Any: []*mdb.MatchCriteria{withItself(mdb.Equal), withItself(mdb.NotEqual)}}
+	}
+	return withItself(mdb.Equal)
 }

@@ -37,8 +37,10 @@ func (w *Writer) stringSize(e *mdb.DataEncoding) *node {
 		tag = element("LeadingSize").set("sizeInBitsOfSizeTag", e.SizeInBitsOfSizeTag)
 	}
 	fixed := e.Size != nil && e.Size.IsFixed()
-	if e.MaxSizeInBits > 0 && (fixed || w.version == V11) {
-		w.omit("max-size", "maxSizeInBits %d", e.MaxSizeInBits)
+	if e.MaxSizeInBits > 0 && fixed {
+		w.omit("max-size", "maxSizeInBits beside a fixed size")
+	} else if e.MaxSizeInBits > 0 && w.version == V11 {
+		w.report(mdb.Warning, "max-size", fmt.Sprintf("%s has no maxSizeInBits; strings of more than %d bits will be accepted", w.version, e.MaxSizeInBits))
 	}
 	switch {
 	case w.version == V11:

@@ -1,7 +1,7 @@
 package writer
 
 import (
-	"regexp"
+	"cmp"
 	"slices"
 	"strings"
 	"time"
@@ -42,49 +42,63 @@ func (w *Writer) timeUnit(unit mdb.TimeUnit) (word string, convert bool) {
 }
 
 func (w *Writer) time(n *node, t *mdb.DataType, inherited *mdb.DataEncoding) *node {
+	scale, offset := t.Time.Scale, t.Time.Offset
+	units, convert := w.timeUnit(t.Time.Units)
+	if convert {
+		scale, offset = inSeconds(scale, t.Time.Units), inSeconds(offset, t.Time.Units)
+	}
+	epoch, shift := w.epoch(t.Time.Epoch, units == string(mdb.Seconds) && t.Encoding != nil)
 	if t.Encoding != nil {
-		scale, offset := t.Time.Scale, t.Time.Offset
-		units, convert := w.timeUnit(t.Time.Units)
-		if convert {
-			scale, offset = inSeconds(scale, t.Time.Units), inSeconds(offset, t.Time.Units)
-		}
 		derived := t.BaseType != nil
 		n.add(element("Encoding", w.encoding(t.Encoding, inherited)).setIf(derived || units != string(mdb.Seconds), "units", units).
-			setIf(derived || scale != 1, "scale", scale).setIf(derived || offset != 0, "offset", offset))
+			setIf(derived || scale != 1, "scale", scale).setIf(derived || offset+shift != 0, "offset", offset+shift))
 	}
-	return n.add(wrap("ReferenceTime", w.instanceRef("OffsetFrom", t.Time.OffsetFrom), w.epoch(t.Time.Epoch)))
+	return n.add(wrap("ReferenceTime", w.instanceRef("OffsetFrom", t.Time.OffsetFrom), epoch))
 }
 
-func parses(text string, layouts ...string) bool {
-	return slices.ContainsFunc(layouts, func(layout string) bool {
-		_, err := time.Parse(layout, text)
-		return err == nil
-	})
-}
+const localDateTime = "2006-01-02T15:04:05"
 
-func isDateTime(text string) bool { return parses(text, time.RFC3339, "2006-01-02T15:04:05") }
-
-var midnight = regexp.MustCompile(`T00:00:00(\.0+)?`)
-
-func (w *Writer) epoch(written string) *node {
-	if written == "" {
-		return nil
-	}
-	epoch := strings.Replace(strings.ToUpper(written), " ", "T", 1)
-	if w.version == V11 { // it has only TAI and dates
-		if epoch = midnight.ReplaceAllString(epoch, ""); epoch == "UNIX" {
-			epoch = "1970-01-01"
+// parseTime reads a time in one of the layouts. One with no zone is UTC.
+func parseTime(text string, layouts ...string) (time.Time, bool) {
+	for _, layout := range layouts {
+		if t, err := time.Parse(layout, text); err == nil {
+			return t.UTC(), true
 		}
 	}
-	later := isDateTime(epoch) || slices.Contains([]string{"J2000", "UNIX", "GPS"}, epoch)
-	if epoch != "TAI" && !parses(epoch, time.DateOnly, "2006-01-02Z07:00") && (!later || w.version == V11) {
-		w.lose("epoch", "the epoch %s", written)
-		return nil
+	return time.Time{}, false
+}
+
+func isDateTime(text string) bool {
+	_, ok := parseTime(text, time.RFC3339, localDateTime)
+	return ok
+}
+
+// namedEpochs gives the instants of those that count every second, as a date
+// does. UNIX counts no leap seconds, so no date stands for it.
+var namedEpochs = map[string]string{"GPS": "1980-01-06", "J2000": "2000-01-01T11:58:55.816Z"}
+
+// epoch writes an Epoch. XTCE 1.1 has only TAI and dates, so there the time of
+// day is returned as seconds for the offset, if mayShift allows that.
+func (w *Writer) epoch(written string, mayShift bool) (n *node, shift float64) {
+	if written == "" {
+		return nil, 0
 	}
-	if epoch != written {
+	epoch := strings.Replace(strings.ToUpper(written), " ", "T", 1)
+	instant, known := parseTime(cmp.Or(namedEpochs[epoch], epoch), time.RFC3339, localDateTime, time.DateOnly, "2006-01-02Z07:00")
+	if known && w.version == V11 {
+		midnight := instant.Truncate(24 * time.Hour)
+		epoch, shift = midnight.Format(time.DateOnly), instant.Sub(midnight).Seconds()
+	}
+	switch {
+	case !known && epoch != "TAI" && (epoch != "UNIX" || w.version == V11), shift != 0 && !mayShift:
+		w.lose("epoch", "the epoch %s", written)
+		return nil, 0
+	case shift != 0:
+		w.recast("epoch", "the epoch %s is written as %s and an offset of %v s", written, epoch, shift)
+	case epoch != written:
 		w.recast("epoch", "the epoch %s is written as %s", written, epoch)
 	}
-	return textElement("Epoch", epoch)
+	return textElement("Epoch", epoch), shift
 }
 
 // associationUnits are those of XTCE 1.2, with its spelling of milliseconds.

@@ -8,7 +8,7 @@ import (
 
 // noMatch is the default that XTCE 1.3 demands of a list of lookups. No size,
 // count, index or location can be this, so a packet that matches none still fails.
-const noMatch = math.MinInt32
+const noMatch = -999_999_999
 
 func (w *Writer) integerValue(v mdb.IntegerValue) *node {
 	switch {
