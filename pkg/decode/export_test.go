@@ -42,7 +42,7 @@ func TestCasesSurviveExport(t *testing.T) {
 }
 
 // changesOutput reports whether the writer has said that a value or its name may
-// differ, or that a malformed string may pass.
+// differ, or that a malformed packet may fare otherwise.
 func changesOutput(p mdb.Problem) bool {
-	return p.Severity == mdb.Error || p.Severity == mdb.Warning && slices.Contains([]string{"name", "character-set", "max-size"}, p.Kind)
+	return p.Severity == mdb.Error || p.Severity == mdb.Warning && slices.Contains([]string{"name", "character-set", "max-size", "lookup"}, p.Kind)
 }

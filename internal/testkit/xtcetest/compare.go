@@ -99,6 +99,11 @@ func (c *comparison) values(path string, a, b reflect.Value) {
 			}
 			return
 		}
+	case mdb.PathStep: // the renaming of a member is announced for its type
+		x.Member = strings.ReplaceAll(x.Member, " ", "_")
+		if x == b.Interface() {
+			return
+		}
 	case mdb.MatchCriteria:
 		a, b = reflect.ValueOf(plain(x)), reflect.ValueOf(plain(b.Interface().(mdb.MatchCriteria)))
 	case mdb.AlarmRanges:

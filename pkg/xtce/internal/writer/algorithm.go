@@ -19,7 +19,7 @@ func (w *Writer) algorithm(a *mdb.Algorithm) *node {
 		n.set("triggerContainer", w.ref(&c.Definition))
 	default: // XTCE 1.1 takes a name here, and no path
 		w.recast("trigger", "triggerContainer is written as an <OnContainerUpdateTrigger>")
-		triggers = new(*cmp.Or(triggers, &mdb.TriggerSet{TriggerRate: 1}))
+		triggers = new(*cmp.Or(triggers, &mdb.TriggerSet{}))
 		triggers.OnContainerUpdate = append(slices.Clip(triggers.OnContainerUpdate), c)
 	}
 	return n.add(w.triggers(triggers))
@@ -28,7 +28,7 @@ func (w *Writer) algorithm(a *mdb.Algorithm) *node {
 func (w *Writer) mathAlgorithm(a *mdb.Algorithm) *node {
 	triggers := w.triggers(a.Triggers)
 	if triggers == nil {
-		inputs := &mdb.TriggerSet{TriggerRate: 1}
+		inputs := &mdb.TriggerSet{}
 		for _, step := range a.MathOperation {
 			if step.Parameter != nil {
 				inputs.OnParameterUpdate = append(inputs.OnParameterUpdate, step.Parameter)
@@ -120,5 +120,5 @@ func (w *Writer) triggers(t *mdb.TriggerSet) *node {
 		w.omit("trigger", "an empty <TriggerSet>")
 		return nil
 	}
-	return n.unless("", "name", t.Name).unless(1, "triggerRate", t.TriggerRate)
+	return n.unless("", "name", t.Name).unless(0, "triggerRate", t.TriggerRate)
 }

@@ -53,11 +53,16 @@ func (w *Writer) baseContainer(c *mdb.SequenceContainer) *node {
 	}
 	restriction := w.criteria("RestrictionCriteria", c.RestrictionCriteria)
 	if restriction == nil && (w.version == V11 || c.NextContainer != nil) {
-		if always := trueOfEvery(c.BaseContainer); always != nil {
-			w.recast("restriction", "<BaseContainer> needs a condition, and is given one that always holds")
-			restriction = w.criteria("RestrictionCriteria", always)
-		} else {
+		always := trueOfEvery(c.BaseContainer)
+		switch {
+		case w.announced[c]:
+			w.lose("restriction", "a container that has no condition, and that only a <Message> or a <NextContainer> identifies")
+		case always == nil:
 			w.lose("restriction", "inheritance with no condition from %s, which has no parameter to make one of", c.BaseContainer.QualifiedName)
+		default:
+			w.recast("restriction", "<BaseContainer> needs a condition, and is given one that always holds")
+		}
+		if restriction = w.criteria("RestrictionCriteria", always); restriction == nil {
 			restriction = element("RestrictionCriteria", element("BooleanExpression", undefinedCondition()))
 		}
 	}
@@ -89,4 +94,17 @@ func trueOfEvery(c *mdb.SequenceContainer) *mdb.MatchCriteria {
 		}
 	}
 	return nil
+}
+
+// findAnnounced returns the containers that something other than their own
+// criteria may identify. For them, no condition is not one that always holds.
+func findAnnounced(db *mdb.Database) map[*mdb.SequenceContainer]bool {
+	announced := map[*mdb.SequenceContainer]bool{}
+	for _, c := range db.Containers {
+		announced[c.NextContainer] = true
+	}
+	for _, m := range db.Messages {
+		announced[m.Container] = true
+	}
+	return announced
 }

@@ -29,10 +29,7 @@ func (w *Writer) entry(e *mdb.Entry) *node {
 	case mdb.ParameterRefEntry, mdb.ArrayParameterRefEntry:
 		w.arrayEntry(n, e)
 	case mdb.ParameterSegmentRefEntry, mdb.ContainerSegmentRefEntry, mdb.StreamSegmentEntry:
-		if e.Order == 0 { // the schemas' notes count from 0, but their type from 1
-			w.recast("segment-order", "the first segment is written with no order")
-		}
-		n.setIf(e.Order > 0, "order", e.Order).set("sizeInBits", e.SizeInBits)
+		n.setIf(e.Order >= 0, "order", w.segmentOrder(e)).set("sizeInBits", e.SizeInBits)
 	}
 	return n
 }
@@ -42,6 +39,10 @@ func (w *Writer) placed(e *mdb.Entry) *node {
 	n := w.described(string(e.Kind), &e.Description, w.brief()&^forName)
 	ancillary := n.children // here it comes last
 	n.children = nil
+	open := func(v mdb.IntegerValue) bool { return v.Lookup != nil && v.Lookup.DefaultValue == nil }
+	if w.version == V13 && (e.Location != nil && open(e.Location.Offset) || e.Repeat != nil && open(e.Repeat.Offset)) {
+		w.report(mdb.Warning, "lookup", fmt.Sprintf("in %s, a packet that matches no lookup of a location or an offset will be reported as too short", w.version))
+	}
 	if e.Location != nil {
 		n.add(element("LocationInContainerInBits", w.integerValue(e.Location.Offset)).set("referenceLocation", e.Location.Reference))
 	}

@@ -36,6 +36,8 @@ type Writer struct {
 	renamed          map[*mdb.Description]string
 	renamedParameter bool
 	arrays           map[*mdb.DataType]*arrayUse
+	segments         map[whole]segmentOrders
+	announced        map[*mdb.SequenceContainer]bool
 
 	// What is being written.
 	what    string
@@ -46,6 +48,7 @@ type Writer struct {
 // New prepares to write db, which it does not change.
 func New(db *mdb.Database, version Version) *Writer {
 	w := &Writer{version: version, said: map[mdb.Problem]bool{}, renamed: map[*mdb.Description]string{}, arrays: findArrayUses(db)}
+	w.segments, w.announced = findSegmentOrders(db), findAnnounced(db)
 	w.chooseSystemNames(db.Systems)
 	return w
 }
