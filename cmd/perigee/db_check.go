@@ -14,6 +14,7 @@ import (
 	"github.com/perigee-ground/perigee/pkg/decode"
 	"github.com/perigee-ground/perigee/pkg/mdb"
 	"github.com/perigee-ground/perigee/pkg/xtce"
+	"github.com/perigee-ground/perigee/pkg/xtce/govsat"
 )
 
 // problemsShownPerKind keeps a remark that a generated file earns hundreds of
@@ -28,6 +29,7 @@ type checkReport struct {
 
 func newDBCheckCommand() *cobra.Command {
 	var asJSON, strict, all bool
+	var profile string
 	var options decode.Options
 	cmd := &cobra.Command{
 		Use:   "check FILE...",
@@ -37,10 +39,14 @@ its file, line and element. It also looks for entries that overlap, containers
 that can never match, and cycles. A warning means that something is irregular or
 disabled, and that the rest works. Only an error gives exit status 1.`,
 		Example: `  perigee db check sat.xml
+  perigee db check --profile govsat sat.xml
   perigee db check --strict --json types.xml bus.xml payload.xml`,
 		Args: cobra.MinimumNArgs(1),
 		RunE: func(cmd *cobra.Command, paths []string) error {
-			report := checkDatabase(cmd.InOrStdin(), paths, options)
+			if profile != "" && !strings.EqualFold(profile, "govsat") {
+				return usagef("--profile is %q; the only profile is govsat", profile)
+			}
+			report := checkDatabase(cmd.InOrStdin(), paths, options, profile != "")
 			if strict {
 				report.Problems.MakeStrict()
 			}
@@ -57,13 +63,14 @@ disabled, and that the rest works. Only an error gives exit status 1.`,
 		},
 	}
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print the counts and every problem as JSON")
+	cmd.Flags().StringVar(&profile, "profile", "", "also check the rules of this `profile`: govsat")
 	cmd.Flags().BoolVar(&strict, "strict", false, "treat warnings as errors")
 	cmd.Flags().StringVar(&options.Root, "root", "", "the `container` at which packets start (default: found from the inheritance tree)")
 	cmd.Flags().BoolVar(&all, "all", false, fmt.Sprintf("list every problem, not only the first %d of each kind", problemsShownPerKind))
 	return cmd
 }
 
-func checkDatabase(stdin io.Reader, paths []string, options decode.Options) checkReport {
+func checkDatabase(stdin io.Reader, paths []string, options decode.Options, againstGovSat bool) checkReport {
 	report := checkReport{Problems: mdb.Problems{}}
 	var files []xtce.File
 	for _, path := range paths {
@@ -85,6 +92,9 @@ func checkDatabase(stdin io.Reader, paths []string, options decode.Options) chec
 		report.Problems = append(report.Problems, p)
 	}
 	report.Problems = append(report.Problems, lint.Check(compiled.Model)...)
+	if againstGovSat {
+		report.Problems = append(report.Problems, govsat.Check(files)...)
+	}
 	slices.SortStableFunc(report.Problems, func(a, b mdb.Problem) int {
 		return cmp.Or(strings.Compare(a.File, b.File), cmp.Compare(uint(a.Line-1), uint(b.Line-1))) // those with no line come last
 	})
