@@ -81,7 +81,11 @@ func (s *schema) try(at place, item, value string) trial {
 
 func tryDocument(text, usedType string) trial {
 	result := trial{text: text, model: snapshot{}}
-	compiled, _ := database.Build([]xtce.File{{Name: "generated.xml", Data: []byte(text)}, fixture(usedType)}, decode.Options{Root: "/Fixture/root"})
+	options := decode.Options{Root: "/Fixture/root"}
+	if strings.Contains(text, "<MessageSet") { // messages identify packets only when no root is named
+		options.Root = ""
+	}
+	compiled, _ := database.Build([]xtce.File{{Name: "generated.xml", Data: []byte(text)}, fixture(usedType)}, options)
 	for _, system := range compiled.Model.Systems {
 		if system.Name != "Fixture" {
 			result.model.add("", reflect.ValueOf(*system), true)
