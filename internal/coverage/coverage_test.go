@@ -69,17 +69,17 @@ type trial struct {
 	faults, reports mdb.Problems
 }
 
-func (s *schema) try(at place, item, value string) trial {
-	g := &generator{schema: s, target: at, item: item, value: value, names: map[string]string{}}
+func (s *survey) try(at place, item, value string) trial {
+	g := &generator{schema: s.schema, target: at, item: item, value: value, names: map[string]string{}}
 	g.element(at[:1], true)
 	usedType := ""
 	if g.defining != "" {
 		usedType = "/" + g.names["SpaceSystem"] + "/" + g.names[g.defining]
 	}
-	return tryDocument(g.out.String(), usedType)
+	return tryDocument(g.out.String(), usedType, s.inUse)
 }
 
-func tryDocument(text, usedType string) trial {
+func tryDocument(text, usedType string, inUse map[string]bool) trial {
 	result := trial{text: text, model: snapshot{}}
 	options := decode.Options{Root: "/Fixture/root"}
 	if strings.Contains(text, "<MessageSet") { // messages identify packets only when no root is named
@@ -88,7 +88,7 @@ func tryDocument(text, usedType string) trial {
 	compiled, _ := database.Build([]xtce.File{{Name: "generated.xml", Data: []byte(text)}, fixture(usedType)}, options)
 	for _, system := range compiled.Model.Systems {
 		if system.Name != "Fixture" {
-			result.model.add("", reflect.ValueOf(*system), true)
+			photographer{result.model, inUse}.add("", reflect.ValueOf(*system), true, false)
 		}
 	}
 	for _, p := range compiled.Problems {
@@ -142,24 +142,34 @@ func (s *survey) run() {
 		name       string
 		definition *xsd
 	}
+	type visit struct {
+		at     place
+		parent trial
+	}
 	seen := map[key]bool{}
-	for queue := []place{{s.root}}; len(queue) > 0; queue = queue[1:] {
-		at := queue[0]
-		c := s.contentOf(at.last())
-		plain := s.try(at, "", "")
-		if s.rows.treatment(at[:len(at)-1], at.last().name()) == reported || len(plain.faults)+len(plain.reports) > 0 {
+	for queue := []visit{{at: place{s.root}}}; len(queue) > 0; queue = queue[1:] {
+		at, parent := queue[0].at, queue[0].parent
+		c, plain := s.contentOf(at.last()), s.try(at, "", "")
+		want := s.rows.treatment(at[:len(at)-1], at.last().name())
+		if want == reported || len(plain.faults)+len(plain.reports) > 0 {
 			s.check(at, "", []trial{plain})
 			continue
 		}
-		if k := (key{at.last().name(), c.definition}); !seen[k] {
-			seen[k] = true
-			s.checkItems(at, c, plain)
-			// What many types share is thus met on an integer, where all of it means something.
-			for _, integer := range []bool{true, false} {
-				for _, child := range c.elements {
-					if strings.HasPrefix(child.name(), "Integer") == integer {
-						queue = append(queue, at.child(child))
-					}
+		k := key{at.last().name(), c.definition}
+		if seen[k] {
+			// Its contents have been tried elsewhere, but here it may lead to nothing.
+			if want == honoured && len(c.attributes)+len(c.elements) > 0 && plain.model.changed(parent.model) != nil {
+				s.check(at, "", []trial{parent, plain})
+			}
+			continue
+		}
+		seen[k] = true
+		s.checkItems(at, c, plain)
+		// What many types share is thus met on an integer, where all of it means something.
+		for _, integer := range []bool{true, false} {
+			for _, child := range c.elements {
+				if strings.HasPrefix(child.name(), "Integer") == integer {
+					queue = append(queue, visit{at.child(child), plain})
 				}
 			}
 		}
@@ -218,6 +228,7 @@ func TestTheTableHoldsForEveryElementAndAttribute(t *testing.T) {
 }
 
 func TestTheJudgeTellsEachTreatmentApart(t *testing.T) {
+	inUse := map[string]bool{"DataType.SizeInBits": true, "Description.ShortDescription": true}
 	for want, text := range map[string]string{
 		"refused":            `<IntegerParameterType name="T" colour="#"/>`,
 		"skipped in silence": `<IntegerParameterType name="T" xmlns:unused="urn:#"/>`,
@@ -227,9 +238,9 @@ func TestTheJudgeTellsEachTreatmentApart(t *testing.T) {
 		var trials []trial
 		for _, value := range []string{"8", "16"} {
 			trials = append(trials, tryDocument(`<SpaceSystem name="S"><TelemetryMetaData><ParameterTypeSet>`+
-				strings.Replace(text, "#", value, 1)+`</ParameterTypeSet></TelemetryMetaData></SpaceSystem>`, ""))
+				strings.Replace(text, "#", value, 1)+`</ParameterTypeSet></TelemetryMetaData></SpaceSystem>`, "", inUse))
 		}
-		if got, evidence := judge(trials, map[string]bool{"DataType.SizeInBits": true, "Description.ShortDescription": true}); got != want {
+		if got, evidence := judge(trials, inUse); got != want {
 			t.Errorf("%s is %s, want %s: %s", text, got, want, evidence)
 		}
 	}

@@ -33,35 +33,47 @@ func isLabel(field string) bool {
 	return slices.Contains(labels, field) || slices.Contains(labels, owner)
 }
 
-// snapshot holds, for each Struct.Field of the model, all its values that are not zero.
+// snapshot holds, for each Struct.Field of the model, all its values that are
+// not zero. All that lies under a field which no engine reads counts as that field.
 type snapshot map[string]string
 
-func (s snapshot) add(field string, v reflect.Value, owned bool) {
+type photographer struct {
+	snapshot
+	inUse map[string]bool
+}
+
+func (p photographer) add(field string, v reflect.Value, owned, unread bool) {
 	if v.IsZero() {
 		return
 	}
 	switch v.Kind() {
 	case reflect.Slice:
 		for i := range v.Len() {
-			s[field] += ","
-			s.add(field, v.Index(i), owned)
+			p.snapshot[field] += ","
+			p.add(field, v.Index(i), owned, unread)
 		}
 	case reflect.Pointer:
 		if v.Elem().Kind() == reflect.Struct && !owned {
 			if head := v.Elem().FieldByName("Definition"); head.IsValid() && head.Interface().(mdb.Definition).QualifiedName != "" {
-				s[field] += fmt.Sprintf("%#v", head.Interface().(mdb.Definition).Source) // a reference, whatever the name
+				p.snapshot[field] += fmt.Sprintf("%#v", head.Interface().(mdb.Definition).Source) // a reference, whatever the name
 				return
 			}
 		}
-		s[field] += "*"
-		s.add(field, v.Elem(), false)
+		p.snapshot[field] += "*"
+		p.add(field, v.Elem(), false, unread)
 	case reflect.Struct:
 		for i, of := 0, v.Type(); i < of.NumField() && of != reflect.TypeFor[mdb.Source](); i++ {
-			name := of.Name() + "." + of.Field(i).Name
-			s.add(name, v.Field(i), of.Name() == "SpaceSystem" && name != "SpaceSystem.ParameterRefs")
+			member := of.Field(i)
+			name := of.Name() + "." + member.Name
+			owns := of.Name() == "SpaceSystem" && member.Name != "ParameterRefs"
+			if unread {
+				p.add(field, v.Field(i), false, true)
+			} else {
+				p.add(name, v.Field(i), owns, !owns && !member.Anonymous && !p.inUse[name])
+			}
 		}
 	default:
-		s[field] += fmt.Sprint(v, ";")
+		p.snapshot[field] += fmt.Sprint(v, ";")
 	}
 }
 
