@@ -84,7 +84,7 @@ func (e *Explained) WriteText(to io.Writer, dict *record.Dictionary) error {
 	if e.Outcome.Result == decode.Complete {
 		fmt.Fprintf(w, "complete: %s\n", e.Outcome.Container)
 	} else {
-		fmt.Fprintf(w, "%s: %s\n", e.Outcome.Result, database.DescribeFault(e.Outcome, 1))
+		fmt.Fprintf(w, "%s\n", database.DescribeFault(e.Outcome, 1))
 	}
 	return w.Flush()
 }

@@ -40,6 +40,21 @@ func (d *Decoder) resetContainers() {
 	}
 }
 
+// beginFollowing and endFollowing bracket a packet, in a plan with schedules or packet cells.
+func (d *Decoder) beginFollowing() {
+	d.awaited = d.due[d.source.index]
+	d.announced, d.arrived, d.rateDepth, d.partExpiry = nil, false, 0, 0
+	d.plan.packetCells.Begin(d.cells)
+}
+
+func (d *Decoder) endFollowing(result Result) Result {
+	d.due[d.source.index], d.out.Expires = d.announced, max(d.out.Expires, d.partExpiry)
+	if result == Complete && d.awaited != nil && !d.arrived {
+		return OutOfSequence
+	}
+	return result
+}
+
 // key names a source in a checkpoint.
 func (s *source) key() string {
 	if s.stream == nil {

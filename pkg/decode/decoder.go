@@ -1,7 +1,6 @@
 package decode
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/perigee-ground/perigee/pkg/ccsds/tai"
@@ -142,8 +141,9 @@ func (d *Decoder) DecodeFrom(origin Origin, packet []byte, received tai.Time, ou
 		}
 	}
 	d.begin(from, packet, 8*len(packet), out)
-	d.awaited = d.due[from.index]
-	d.plan.packetCells.Begin(d.cells)
+	if d.plan.followsPackets {
+		d.beginFollowing()
+	}
 	d.beginPacket()
 	d.scopeFirst = len(out.IDs)
 	root := from.root
@@ -153,16 +153,18 @@ func (d *Decoder) DecodeFrom(origin Origin, packet []byte, received tai.Time, ou
 	if root != nil {
 		root.decode(d, true)
 	}
-	d.due[from.index], out.Expires = d.announced, max(out.Expires, d.partExpiry)
 	d.finishSamples(received)
 	d.runAlgorithms()
 	d.closeSamples(received)
 
-	outcome := Outcome{Result: d.verdict(), Container: cmp.Or(out.Container, from.name)}
-	if outcome.Result == Complete && d.awaited != nil && !d.arrived {
-		outcome.Result = OutOfSequence
+	result := d.verdict()
+	if d.plan.followsPackets {
+		result = d.endFollowing(result)
 	}
-	return outcome
+	if root == nil {
+		return Outcome{Result: result, Container: from.name}
+	}
+	return Outcome{Result: result, Container: out.Container}
 }
 
 // begin takes size bits in hand.
@@ -170,7 +172,6 @@ func (d *Decoder) begin(from *source, data []byte, size int, out *record.Values)
 	d.source, d.out, d.length = from, out, size
 	d.data, d.size, d.start, d.end, d.position, d.reach = data, size, 0, size, 0, 0
 	d.result, d.identified, d.deepest, d.turns = Complete, false, 0, baseTurns+size
-	d.announced, d.arrived, d.rateDepth, d.partExpiry = nil, false, 0, 0
 	if d.plan.settlesSamples() {
 		d.beginSamples()
 	}

@@ -10,16 +10,17 @@ import (
 
 // Plan is a compiled database. It never changes, so goroutines can share it.
 type Plan struct {
-	dict        *record.Dictionary
-	problems    mdb.Problems
-	sources     []*source // the packets, and then each stream
-	streams     map[string]*source
-	wholes      []*whole
-	announced   map[string]*mdb.SequenceContainer // those that a NextContainer names
-	blankCells  []condition.Cell                  // as they are before any packet
-	bindings    []condition.Binding
-	packetCells condition.PacketCells
-	timeField   *timecode.Field
+	dict           *record.Dictionary
+	problems       mdb.Problems
+	sources        []*source // the packets, and then each stream
+	streams        map[string]*source
+	wholes         []*whole
+	announced      map[string]*mdb.SequenceContainer // those that a NextContainer names
+	blankCells     []condition.Cell                  // as they are before any packet
+	bindings       []condition.Binding
+	packetCells    condition.PacketCells
+	followsPackets bool // some container has a schedule, or there are packet cells
+	timeField      *timecode.Field
 	samplePlan
 	algorithmPlan
 }
@@ -120,6 +121,7 @@ func newCompiler(db *mdb.Database, options Options) *compiler {
 
 func (c *compiler) link() {
 	c.plan.bindings, c.plan.packetCells = c.conditions.Bindings, c.conditions.PacketCells()
+	c.plan.followsPackets = c.plan.followsPackets || !c.plan.packetCells.Empty()
 	c.plan.blankCells = c.plan.initialCells()
 	for cell, binding := range c.plan.bindings {
 		if binding.Instance != 0 {

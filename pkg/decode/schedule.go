@@ -26,6 +26,7 @@ func (c *compiler) schedule(from *mdb.SequenceContainer) *schedule {
 	if !rated && from.NextContainer == nil && c.plan.announced[from.QualifiedName] == nil {
 		return nil
 	}
+	c.plan.followsPackets = true
 	s := &schedule{self: from, next: from.NextContainer}
 	if !rated {
 		return s

@@ -31,7 +31,11 @@ func (d *Decoder) remember(watches []watch, converted bool, word uint64, status 
 		if w.bytes {
 			sample.Word, sample.Bytes = 0, d.out.Blob(word)
 		}
-		d.plan.bindings[w.cell].Store(d.cells, w.cell, sample)
+		if cell := &d.cells[w.cell]; w.bytes || w.history {
+			d.plan.bindings[w.cell].Store(d.cells, w.cell, sample)
+		} else {
+			cell.Word, cell.Known = word, sample.Known
+		}
 	}
 }
 

@@ -72,10 +72,20 @@ func (s Script) TakeFailure(cells []Cell) error {
 	return errors.New(message)
 }
 
+// ranTooLong is the Word of a failure's cell until the next packet, so that a
+// script in a loop cannot take its time limit again and again.
+const ranTooLong = 1
+
 func (s *scripted) holds(cells []Cell) bool {
+	if s.failure >= 0 && cells[s.failure].Word == ranTooLong {
+		return false
+	}
 	holds, err := s.run(cells)
 	if err != nil && s.failure >= 0 {
 		cells[s.failure].Bytes = append(cells[s.failure].Bytes[:0], err.Error()...)
+		if errors.Is(err, script.ErrTimeLimit) {
+			cells[s.failure].Word = ranTooLong
+		}
 	}
 	return holds
 }

@@ -46,12 +46,15 @@ func CopyCells(dst, src []Cell) {
 }
 
 // PacketCells are the cells of positive instances, which count from the first
-// sample in a packet, and those that do the counting.
-type PacketCells struct{ counters, instances []int }
+// sample in a packet, and those that do the counting. The scripts are those that may have run out of time.
+type PacketCells struct {
+	counters, instances []int
+	scripts             []Script
+}
 
 // PacketCells is valid once every expression is compiled.
 func (c *Compiler) PacketCells() PacketCells {
-	var p PacketCells
+	p := PacketCells{scripts: c.Scripts}
 	for cell, binding := range c.Bindings {
 		if h := binding.history; h != nil && len(h.later) > 0 {
 			p.counters, p.instances = append(p.counters, cell), append(p.instances, h.later...)
@@ -60,6 +63,9 @@ func (c *Compiler) PacketCells() PacketCells {
 	return p
 }
 
+// Empty reports whether Begin has nothing to do.
+func (p *PacketCells) Empty() bool { return len(p.counters)+len(p.scripts) == 0 }
+
 // Begin forgets the samples of the previous packet.
 func (p *PacketCells) Begin(cells []Cell) {
 	for _, cell := range p.counters {
@@ -67,6 +73,9 @@ func (p *PacketCells) Begin(cells []Cell) {
 	}
 	for _, cell := range p.instances {
 		cells[cell].Known = false
+	}
+	for _, s := range p.scripts {
+		cells[s.cell].Word = 0
 	}
 }
 
