@@ -20,7 +20,20 @@ func newLimitCommand() *cobra.Command {
 		Long:    "Choose a limit set, and override or suspend limits. Each change is logged, and survives a restart.",
 		Example: "  perigee limit use TEST\n  perigee limit set battery_temp --warning=-5..45 --reason 'thermal vacuum'",
 	}
-	cmd.AddCommand(newLimitListCommand(), newLimitSetCommand(), newLimitResetCommand(), newLimitSuspendCommand(), newLimitResumeCommand())
+	cmd.AddCommand(newLimitListCommand(), newLimitUseCommand(), newLimitSetCommand(), newLimitResetCommand(), newLimitSuspendCommand(), newLimitResumeCommand())
+	return cmd
+}
+
+func newLimitUseCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use: "use SET", Short: "Choose a limit set, such as FLIGHT, INIT or TEST",
+		Long:    "Choose a limit set: a label of the local parameter LIMIT_SET, on which context alarms depend.",
+		Example: "  perigee limit use TEST --reason 'thermal vacuum'", Args: cobra.ExactArgs(1),
+	}
+	flags, by := addClientFlags(cmd), addAuthorFlags(cmd)
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		return setParameter(cmd, flags, api.Setting{Authorship: *by, Parameter: "LIMIT_SET", Value: args[0]})
+	}
 	return cmd
 }
 

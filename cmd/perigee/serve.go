@@ -40,7 +40,7 @@ is the address for clients, and needs a --route to each of the others.`,
 			return usagef("%s needs --redis", args[0])
 		}
 		p := &process{serverOptions: *options}
-		if modules[chosen].needsMission {
+		if modules[chosen].needsMission || len(args) > 1 { // it tells any service of the lanes
 			if p.mission, err = source.load(args[1:]); err != nil {
 				return err
 			}

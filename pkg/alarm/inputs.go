@@ -4,8 +4,6 @@ import (
 	"slices"
 
 	"github.com/perigee-ground/perigee/pkg/internal/condition"
-	"github.com/perigee-ground/perigee/pkg/internal/fields"
-	"github.com/perigee-ground/perigee/pkg/mdb"
 	"github.com/perigee-ground/perigee/pkg/record"
 )
 
@@ -30,16 +28,6 @@ type inputState struct {
 }
 
 type repeat struct{ sample, cell int }
-
-// followLocal gives a cell to a local parameter even if no alarm reads it. It
-// may never be set again, and an alarm of the next database may need it.
-func (c *compiler) followLocal(leaf *fields.Leaf) {
-	if p := leaf.Parameter; p.DataSource == mdb.Local && leaf.Type == p.Type {
-		for _, calibrated := range []bool{false, true} {
-			_, _ = c.conditions.Operand(&mdb.ParameterInstanceRef{Parameter: p, UseCalibratedValue: calibrated}) // an alarm that reads it reports the error
-		}
-	}
-}
 
 func newInputPlan(conditions *condition.Compiler, fieldCount int) inputPlan {
 	p := inputPlan{bindings: conditions.Bindings, packetCells: conditions.PacketCells(), byField: make([]int32, fieldCount)}

@@ -15,7 +15,7 @@ import (
 	"github.com/perigee-ground/perigee/pkg/xtce"
 )
 
-// The ranges and the persistence rules are tested by the cases in package decode.
+// The kinds of alarm and the persistence rules are tested by the cases in package decode.
 const database = `<SpaceSystem name="Sat"><TelemetryMetaData>
   <ParameterTypeSet>
     <IntegerParameterType name="Degrees"><IntegerDataEncoding/>
@@ -31,8 +31,10 @@ const database = `<SpaceSystem name="Sat"><TelemetryMetaData>
   </EntryList></SequenceContainer></ContainerSet>
 </TelemetryMetaData></SpaceSystem>`
 
-func compile() (*decode.Plan, *alarm.Rules) {
-	db, _ := xtce.Load([]xtce.File{{Name: "sat.xml", Data: []byte(database)}}, xtce.Options{})
+func compile() (*decode.Plan, *alarm.Rules) { return compileText(database) }
+
+func compileText(text string) (*decode.Plan, *alarm.Rules) {
+	db, _ := xtce.Load([]xtce.File{{Name: "sat.xml", Data: []byte(text)}}, xtce.Options{})
 	plan, err := decode.Compile(db, decode.Options{})
 	if err != nil {
 		log.Fatal(err)
@@ -96,5 +98,37 @@ func TestDictionaryMustMatch(t *testing.T) {
 	plan, _ := compile()
 	if _, err := alarm.Compile(&mdb.Database{}, plan.Dictionary()); err == nil {
 		t.Error("the dictionary of another database is accepted")
+	}
+}
+
+func TestAScriptThatGivesNoLevelIsReported(t *testing.T) {
+	plan, rules := compileText(withType(`<IntegerParameterType name="Degrees"><IntegerDataEncoding/><DefaultAlarm><CustomAlarm>
+<InputAlgorithm name="check"><AlgorithmText language="JavaScript">value == 1 ? 7 : false</AlgorithmText></InputAlgorithm>
+</CustomAlarm></DefaultAlarm></IntegerParameterType>`))
+	var values record.Values
+	plan.NewDecoder().Decode([]byte{0, 0, 1}, 0, &values)
+	monitor := rules.NewMonitor()
+	monitor.Check(&values)
+	if got := fmt.Sprint(monitor.Failures()); got != "[{/Sat/cells[1] it must return true, false or the name of a level}]" {
+		t.Error(got)
+	}
+}
+
+func TestALongSpanKeepsItsRateWhenThinned(t *testing.T) {
+	plan, rules := compileText(withType(`<IntegerParameterType name="Degrees"><IntegerDataEncoding/><DefaultAlarm>
+<ChangeAlarmRanges spanOfInterestInSeconds="10"><WarningRange minInclusive="999.9" maxInclusive="1000.1"/><WatchRange maxInclusive="1"/></ChangeAlarmRanges>
+</DefaultAlarm></IntegerParameterType>`))
+	var values record.Values
+	plan.NewDecoder().Decode([]byte{0}, 0, &values)
+	monitor := rules.NewMonitor()
+	for n := range 30_000 { // one count a millisecond
+		values.Time, values.Raw[0] = tai.Time(n)*1e6, uint64(n)
+		want := alarm.Watch
+		if n < 10_000 {
+			want = alarm.Normal
+		}
+		if levels, _ := monitor.Check(&values); levels[0] != want {
+			t.Fatalf("sample %d is %s, want %s", n, levels[0], want)
+		}
 	}
 }

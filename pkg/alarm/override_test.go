@@ -72,3 +72,24 @@ func TestSamplesThatSayNothingLeaveTheState(t *testing.T) {
 		}
 	}
 }
+
+// withType replaces the type of all three values.
+func withType(xml string) string {
+	return database[:strings.Index(database, "<IntegerParameterType")] + xml + database[strings.Index(database, "<ArrayParameterType"):]
+}
+
+func TestOverrideOfAStateInEveryContext(t *testing.T) {
+	plan, rules := compileText(withType(`<EnumeratedParameterType name="Degrees"><IntegerDataEncoding/>
+<EnumerationList><Enumeration value="0" label="OK"/><Enumeration value="1" label="HOT"/><Enumeration value="2" label="COLD"/></EnumerationList>
+<ContextAlarmList><ContextAlarm><EnumerationAlarmList><EnumerationAlarm alarmLevel="critical" enumerationLabel="HOT"/>
+<EnumerationAlarm alarmLevel="warning" enumerationLabel="COLD"/></EnumerationAlarmList>
+<ContextMatch><Comparison parameterRef="panel" value="OK"/></ContextMatch></ContextAlarm></ContextAlarmList></EnumeratedParameterType>`))
+	rules, _ = rules.With([]alarm.Override{{Parameter: "/Sat/cells[]", States: map[string]alarm.Level{"HOT": alarm.Watch}}})
+	for panel, want := range []string{"[normal watch warning]", "[normal watch normal]"} {
+		var values record.Values
+		plan.NewDecoder().Decode([]byte{byte(panel), 1, 2}, 0, &values)
+		if levels, _ := rules.NewMonitor().Check(&values); fmt.Sprint(levels) != want {
+			t.Errorf("got %v, want %s", levels, want)
+		}
+	}
+}

@@ -85,7 +85,6 @@ func Compile(db *mdb.Database, dict *record.Dictionary) (*Rules, error) {
 	for id := range table.Leaves {
 		of, field := table.Leaves[id].Type, &dict.Fields[id]
 		rules.byField[id].dimensions = int32(field.Dimensions)
-		c.followLocal(&table.Leaves[id])
 		if of.DefaultAlarm == nil && len(of.ContextAlarms) == 0 {
 			continue
 		}
