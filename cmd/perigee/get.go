@@ -3,8 +3,10 @@ package main
 import (
 	"fmt"
 	"io"
+	"maps"
 	"net/http"
 	"net/url"
+	"slices"
 	"strings"
 	"time"
 
@@ -38,25 +40,32 @@ A value is stale when its packet is overdue by the RateInStream of its container
 		switch {
 		case err != nil:
 			return err
-		case len(list.Values) == 0:
+		case len(list.Values) == 0 && (len(names) == 0 || len(list.Initial) == 0):
 			return fmt.Errorf("%s has sent no such value in real time; a file counts only with \"ingest --live\"", spacecraft)
 		case *asJSON:
 			return printJSON(cmd.OutOrStdout(), list)
-		case len(list.Missing) > 0 && len(names) > 0:
+		case len(names) == 0:
+			list.Initial = nil
+		}
+		list.Missing = slices.DeleteFunc(list.Missing, func(name string) bool { _, ok := list.Initial[name]; return ok })
+		if len(list.Missing) > 0 && len(names) > 0 {
 			defer fmt.Fprintf(cmd.ErrOrStderr(), "%d with no value yet, such as %s\n", len(list.Missing), list.Missing[0])
 		}
-		return printValues(cmd.OutOrStdout(), list.Values)
+		return printValues(cmd.OutOrStdout(), list.Values, list.Initial)
 	}
 	return cmd
 }
 
-func printValues(w io.Writer, values []api.Value) error {
+func printValues(w io.Writer, values []api.Value, initial map[string]string) error {
 	t, now := newTable(w, "PARAMETER", "VALUE", "UNIT", "RAW", "ALARM", "TIME", "AGE", "STATUS"), tai.Now()
 	for _, v := range values {
 		if v.Stale {
 			v.Status = strings.TrimSuffix("stale+"+v.Status, "+")
 		}
 		t.row(v.Parameter, plain(v.Value), v.Unit, plain(v.Raw), v.Alarm, v.Time, now.Sub(v.Received).Round(100*time.Millisecond), v.Status)
+	}
+	for _, name := range slices.Sorted(maps.Keys(initial)) {
+		t.row(name, initial[name], "", "", "", "", "", "initial")
 	}
 	return t.flush()
 }

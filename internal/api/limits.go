@@ -15,6 +15,8 @@ type ValueList struct {
 	Values []Value `json:"values"`
 	// Missing lists the parameters asked for that have no value yet.
 	Missing []string `json:"missing,omitempty"`
+	// Initial gives, as text, the initial values of the constants and local parameters among the missing.
+	Initial map[string]string `json:"initial,omitempty"`
 }
 
 // Value is a parameter's newest real-time sample, as Redis holds it.

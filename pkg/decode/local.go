@@ -147,6 +147,21 @@ func (p *Plan) CheckSetting(s Setting) (Setting, error) {
 	return s, nil
 }
 
+// InitialValue returns, as text, the value of a constant, or that of a local
+// parameter before it is set. It is false for any other field, and for an array's.
+func (p *Plan) InitialValue(id uint32) (text string, ok bool) {
+	field, parameter := &p.dict.Fields[id], p.locals.table.Leaves[id].Parameter
+	if field.Dimensions > 0 || !isLocal(parameter) && parameter.DataSource != mdb.Constant {
+		return "", false
+	}
+	cell := p.locals.literals.Initial(id, nil)
+	if !cell.Known {
+		return "", false
+	}
+	value := record.Scalar{Kind: field.Value, Word: cell.Word, Bytes: cell.Bytes}
+	return string((&record.Sample{Field: field, Raw: value, Value: value}).AppendValue(nil)), true
+}
+
 // Preset gives a value to a local parameter. Its sample comes with the next packet.
 func (d *Decoder) Preset(s Setting) error {
 	s, err := d.plan.CheckSetting(s)

@@ -61,6 +61,7 @@ func (l *limits) currentValues(ctx context.Context, request valuesRequest) (api.
 	if err != nil {
 		return list, redisError(err)
 	}
+	var missing []uint32
 	for _, selection := range selections {
 		field, before := &dict.Fields[selection.ID], len(list.Values)
 		for _, entry := range stored[field.Name] {
@@ -74,10 +75,31 @@ func (l *limits) currentValues(ctx context.Context, request valuesRequest) (api.
 			}
 		}
 		if len(list.Values) == before {
-			list.Missing = append(list.Missing, field.Name)
+			list.Missing, missing = append(list.Missing, field.Name), append(missing, selection.ID)
 		}
 	}
+	list.Initial = l.initialValues(ctx, request.spacecraft, dict, missing)
 	return list, nil
+}
+
+// initialValues gives none if the ids are not those of the active database, as this release compiles it.
+func (l *limits) initialValues(ctx context.Context, spacecraft string, dict *record.Dictionary, ids []uint32) map[string]string {
+	if len(ids) == 0 {
+		return nil
+	}
+	version, _ := l.env.Registry.Active(spacecraft)
+	db, err := l.env.Registry.Database(ctx, version)
+	values := map[string]string{}
+	for _, id := range ids {
+		name := dict.Fields[id].Name
+		if err != nil || int(id) >= len(db.Dictionary.Fields) || db.Dictionary.Fields[id].Name != name {
+			continue
+		}
+		if text, ok := db.Plan.InitialValue(id); ok {
+			values[name] = text
+		}
+	}
+	return values
 }
 
 type storedValue struct {
