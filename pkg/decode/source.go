@@ -37,6 +37,8 @@ func (c *compiler) compileSources(service *mdb.Service, root *mdb.SequenceContai
 				c.addMessage(packets, message)
 			}
 		}
+	} else if service == nil && len(c.db.Messages) > 0 {
+		c.notef(c.db.Messages[0].Source, "messages", "messages do not identify packets, because the root %s is named", c.options.Root)
 	}
 	c.plan.sources, c.plan.streams = []*source{packets}, map[string]*source{framing.BareName: packets}
 	for _, stream := range c.frameStreams() {
@@ -131,7 +133,13 @@ func (c *choice) try(d *Decoder) (fits, whole bool) {
 		p = d.startProbe(d.plan.blankCells, d.data, d.size)
 		c.container.decode(p, true)
 	}
-	return c.match.Holds(p.cells), ok
+	fits = c.match.Holds(p.cells)
+	for _, criterion := range d.plan.criteria {
+		if err := criterion.TakeFailure(p.cells); err != nil {
+			d.algorithmFailed(criterion.Name, err)
+		}
+	}
+	return fits, ok
 }
 
 // startProbe readies a second decoder, on which bytes can be tried without a trace in d.
