@@ -8,6 +8,7 @@ func newDBCommand() *cobra.Command {
 		Short:   "Work with XTCE mission databases",
 		Example: "  perigee db check sat.xml",
 	}
-	cmd.AddCommand(newDBCheckCommand(), newDBExportCommand())
+	cmd.AddCommand(newDBCheckCommand(), newDBShowCommand(), newDBDiffCommand(),
+		newDBPushCommand(), newDBActivateCommand(), newDBRollbackCommand(), newDBListCommand(), newDBExportCommand())
 	return cmd
 }

@@ -72,12 +72,6 @@ func (p *process) run(cmd *cobra.Command, modules []module, ready func(ctx conte
 		defer p.redisClient.Close()
 	}
 	env := service.Env{Log: log, Meter: meter, Bus: b, Registry: registry.New(b, log)}
-	if p.mission != nil {
-		env.ExtraLanes = map[string]int{}
-		for _, craft := range p.mission.Spacecraft {
-			env.ExtraLanes[craft.Name] = len(craft.Lanes)
-		}
-	}
 	tracers, err := p.build(background, modules, env)
 	defer closeTracers(tracers)
 	if err != nil {

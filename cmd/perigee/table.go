@@ -23,14 +23,20 @@ func newTable(w io.Writer, headings ...any) table {
 func (t table) row(cells ...any) {
 	texts := make([]string, len(cells))
 	for i, cell := range cells {
-		if texts[i] = fmt.Sprint(cell); strings.ContainsFunc(texts[i], unicode.IsControl) {
-			texts[i] = strconv.Quote(texts[i])
-		}
+		texts[i] = printable(fmt.Sprint(cell))
 	}
 	fmt.Fprintln(t.w, strings.Join(texts, "\t"))
 }
 
 func (t table) flush() error { return t.w.Flush() }
+
+// printable quotes text that has control characters.
+func printable(text string) string {
+	if strings.ContainsFunc(text, unicode.IsControl) {
+		return strconv.Quote(text)
+	}
+	return text
+}
 
 // plain returns a JSON scalar as the CSV formats would show it.
 func plain(value json.RawMessage) string {

@@ -40,15 +40,19 @@ type Change[Body any] struct {
 // DecodeChange is the decoder for a Change. It refuses unknown keys, and calls
 // the body's Check if it has one.
 func DecodeChange[Body any](r *http.Request) (Change[Body], error) {
+	return decodeChange[Body](r, maxJSONBody)
+}
+
+func decodeChange[Body any](r *http.Request, limit int64) (Change[Body], error) {
 	change := Change[Body]{Spacecraft: r.PathValue("spacecraft")}
 	// A page on another site cannot send this type without the browser asking first.
 	if !strings.HasPrefix(r.Header.Get("Content-Type"), "application/json") {
 		return change, Errorf(http.StatusUnsupportedMediaType, "the body must be application/json")
 	}
-	decoder := json.NewDecoder(http.MaxBytesReader(nil, r.Body, maxJSONBody))
+	decoder := json.NewDecoder(http.MaxBytesReader(nil, r.Body, limit))
 	decoder.DisallowUnknownFields()
 	if err := decoder.Decode(&change.Body); errors.As(err, new(*http.MaxBytesError)) {
-		return change, Errorf(http.StatusRequestEntityTooLarge, "the body may have at most %d bytes", maxJSONBody)
+		return change, Errorf(http.StatusRequestEntityTooLarge, "the body may have at most %d bytes", limit)
 	} else if err != nil {
 		return change, fmt.Errorf("the body cannot be read: %w", err)
 	}

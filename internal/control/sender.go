@@ -98,7 +98,7 @@ func (s *Sender) toLanes(ctx context.Context, to route, r bus.Record) error {
 		ids = &stream{id: rand.Uint64() | 1, next: map[uint32]uint64{}}
 		s.streams[to] = ids
 	}
-	for lane := range uint32(1 + s.env.ExtraLanes[to.spacecraft]) {
+	for lane := range uint32(1 + s.env.Registry.ExtraLanes(to.spacecraft)) {
 		r.Header.ID = bus.ID{Stream: ids.id, Lane: lane, Ordinal: ids.next[lane]}
 		if err := s.out.Send(ctx, to.topic, to.spacecraft, &r); err != nil {
 			return fmt.Errorf("lane %d: %w", lane, err)

@@ -16,6 +16,7 @@ import (
 type Database struct {
 	*Version
 	*database.Compiled
+	Options decode.Options
 }
 
 // Build compiles a database and names its version.
@@ -32,7 +33,7 @@ func Build(files []xtce.File, options decode.Options) (*Database, error) {
 	for _, file := range files {
 		source.Files = append(source.Files, &pb.SourceFile{Name: filepath.Base(file.Name), Data: file.Data})
 	}
-	return &Database{NewVersion(source, compiled.Plan.Dictionary()), compiled}, nil
+	return &Database{NewVersion(source, compiled.Plan.Dictionary()), compiled, options}, nil
 }
 
 // Database returns a version, compiled. If this release makes another

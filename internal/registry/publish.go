@@ -20,17 +20,28 @@ func (r *Registry) Publish(ctx context.Context, v *Version) error {
 	return r.send(ctx, v.Name, all...)
 }
 
-// Activate makes a published version the one that a spacecraft's new packets carry.
-func (r *Registry) Activate(ctx context.Context, spacecraft, version, author string) error {
-	if _, err := r.find(ctx, version); err != nil {
+// Push publishes a version, and offers it to the spacecraft that push names. It fills in the rest of push.
+func (r *Registry) Push(ctx context.Context, v *Version, push *pb.Push) error {
+	if err := r.Publish(ctx, v); err != nil {
 		return err
 	}
-	err := r.send(ctx, spacecraft, &pb.CatalogEntry{Entry: &pb.CatalogEntry_Activation{Activation: &pb.Activation{
-		Spacecraft: spacecraft, Version: version, Time: int64(tai.Now()), Author: author,
-	}}})
+	push.Version, push.Time = v.Name, int64(tai.Now())
+	for _, file := range v.Source.GetFiles() {
+		push.Files = append(push.Files, file.GetName())
+	}
+	return r.send(ctx, push.GetSpacecraft(), &pb.CatalogEntry{Entry: &pb.CatalogEntry_Push{Push: push}})
+}
+
+// Activate makes a published version the one that a spacecraft's new packets carry. It sets the activation's time.
+func (r *Registry) Activate(ctx context.Context, activation *pb.Activation) error {
+	if _, err := r.find(ctx, activation.GetVersion()); err != nil {
+		return err
+	}
+	activation.Time = int64(tai.Now())
+	err := r.send(ctx, activation.GetSpacecraft(), &pb.CatalogEntry{Entry: &pb.CatalogEntry_Activation{Activation: activation}})
 	if err == nil {
 		// Another process's activation may have followed at once, and hidden this one.
-		r.update(func() { delete(r.expected, spacecraft) })
+		r.update(func() { delete(r.expected, activation.GetSpacecraft()) })
 	}
 	return err
 }

@@ -33,7 +33,8 @@ type Registry struct {
 	next        int64 // the offset of the first record not yet applied
 	versions    map[string]*published
 	activations map[string][]*pb.Activation // by spacecraft, oldest first
-	expected    map[string]string           // by spacecraft, the version that is about to be activated
+	pushes      map[string][]*pb.Push       // by spacecraft, the first of each version, oldest first
+	expected    map[string]string           // by spacecraft, the source hash of the mission file's database
 }
 
 // published is a version as the topic holds it.
@@ -48,6 +49,7 @@ func New(b *bus.Bus, log *slog.Logger) *Registry {
 	return &Registry{
 		bus: b, log: log, changed: make(chan struct{}),
 		versions: map[string]*published{}, activations: map[string][]*pb.Activation{}, expected: map[string]string{},
+		pushes: map[string][]*pb.Push{},
 	}
 }
 
@@ -69,7 +71,9 @@ func (r *Registry) update(change func()) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	change()
-	maps.DeleteFunc(r.expected, func(spacecraft, version string) bool { return r.newest(spacecraft) == version })
+	maps.DeleteFunc(r.expected, func(spacecraft, hash string) bool {
+		return r.loaded && MissionSource(r.activations[spacecraft]) == hash
+	})
 	close(r.changed)
 	r.changed = make(chan struct{})
 }
@@ -87,6 +91,11 @@ func (r *Registry) apply(rec *bus.Record) {
 		history := r.activations[e.Activation.GetSpacecraft()]
 		if !slices.ContainsFunc(history, func(a *pb.Activation) bool { return proto.Equal(a, e.Activation) }) {
 			r.activations[e.Activation.GetSpacecraft()] = append(history, e.Activation)
+		}
+	case *pb.CatalogEntry_Push:
+		pushes := r.pushes[e.Push.GetSpacecraft()]
+		if !slices.ContainsFunc(pushes, func(p *pb.Push) bool { return p.GetVersion() == e.Push.GetVersion() }) {
+			r.pushes[e.Push.GetSpacecraft()] = append(pushes, e.Push)
 		}
 	case *pb.CatalogEntry_Source:
 		r.versionNamed(e.Source.GetVersion()).source.add(e.Source.GetPiece(), e.Source.GetPieces(), e.Source.GetData())
@@ -180,10 +189,11 @@ func (r *Registry) newest(spacecraft string) string {
 	return history[len(history)-1].GetVersion()
 }
 
-// Expect says that this process is about to activate a version. Until then the
-// spacecraft has no active one here, so no packet gets the one being replaced.
-func (r *Registry) Expect(spacecraft, version string) {
-	r.update(func() { r.expected[spacecraft] = version })
+// Expect says that this process will activate a mission file's database, unless
+// that was the mission file's last one too. Until either is known, the spacecraft
+// has no active version here, so no packet gets the one being replaced.
+func (r *Registry) Expect(spacecraft, sourceHash string) {
+	r.update(func() { r.expected[spacecraft] = sourceHash })
 }
 
 // WaitActive is Active, but waits until there is a version.

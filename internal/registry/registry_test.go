@@ -57,7 +57,7 @@ func TestAnUnknownVersionIsRefusedNotAwaited(t *testing.T) {
 	if _, err := env.Registry.Dictionary(t.Context(), "nonsense"); !errors.Is(err, registry.ErrUnusable) {
 		t.Errorf("Dictionary: %v", err)
 	}
-	if err := env.Registry.Activate(t.Context(), "sat", "nonsense", "test"); !errors.Is(err, registry.ErrUnusable) {
+	if err := env.Registry.Activate(t.Context(), &pb.Activation{Spacecraft: "sat", Version: "nonsense"}); !errors.Is(err, registry.ErrUnusable) {
 		t.Errorf("Activate: %v", err)
 	}
 }

@@ -27,6 +27,12 @@ func NewVersion(source *pb.Source, dict *record.Dictionary) *Version {
 	return &Version{Name: hex.EncodeToString(hash.Sum(nil)[:nameBytes]), Source: source, Dictionary: dict}
 }
 
+// SourceHash names the files and settings alone. Unlike Name, it is the same in every release.
+func (v *Version) SourceHash() string {
+	hash := sha256.Sum256(encode(v.Source))
+	return hex.EncodeToString(hash[:nameBytes])
+}
+
 // encode is for our own messages, whose generated encoders cannot fail.
 func encode(message interface{ MarshalVT() ([]byte, error) }) []byte {
 	encoded, _ := message.MarshalVT()

@@ -21,8 +21,6 @@ type Env struct {
 	Tracer   *tracing.Tracer
 	Bus      *bus.Bus
 	Registry *registry.Registry
-	// ExtraLanes says how many lanes a spacecraft has besides lane 0.
-	ExtraLanes map[string]int
 }
 
 // Counter makes a counter. Names are constants, so a bad one is a bug.

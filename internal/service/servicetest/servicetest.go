@@ -18,6 +18,7 @@ import (
 	"github.com/perigee-ground/perigee/internal/service"
 	"github.com/perigee-ground/perigee/internal/testkit"
 	"github.com/perigee-ground/perigee/pkg/decode"
+	"github.com/perigee-ground/perigee/pkg/record/pb"
 	"github.com/perigee-ground/perigee/pkg/xtce"
 )
 
@@ -36,7 +37,7 @@ func Activate(t testing.TB, env service.Env, spacecraft string, version *registr
 	if err := env.Registry.Publish(t.Context(), version); err != nil {
 		t.Fatal(err)
 	}
-	if err := env.Registry.Activate(t.Context(), spacecraft, version.Name, "test"); err != nil {
+	if err := env.Registry.Activate(t.Context(), &pb.Activation{Spacecraft: spacecraft, Version: version.Name, Author: "test"}); err != nil {
 		t.Fatal(err)
 	}
 }

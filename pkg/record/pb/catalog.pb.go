@@ -21,6 +21,62 @@ const (
 	_ = protoimpl.EnforceVersion(protoimpl.MaxVersion - 20)
 )
 
+type ActivationCause int32
+
+const (
+	// An operator named the version.
+	ActivationCause_ACTIVATION_CAUSE_OPERATOR ActivationCause = 0
+	// An operator undid the activation before.
+	ActivationCause_ACTIVATION_CAUSE_ROLLBACK ActivationCause = 1
+	// The mission file's database was new, or had been edited, at a start.
+	ActivationCause_ACTIVATION_CAUSE_MISSION ActivationCause = 2
+	// The version stays, and the number of lanes has changed.
+	ActivationCause_ACTIVATION_CAUSE_LANES ActivationCause = 3
+)
+
+// Enum value maps for ActivationCause.
+var (
+	ActivationCause_name = map[int32]string{
+		0: "ACTIVATION_CAUSE_OPERATOR",
+		1: "ACTIVATION_CAUSE_ROLLBACK",
+		2: "ACTIVATION_CAUSE_MISSION",
+		3: "ACTIVATION_CAUSE_LANES",
+	}
+	ActivationCause_value = map[string]int32{
+		"ACTIVATION_CAUSE_OPERATOR": 0,
+		"ACTIVATION_CAUSE_ROLLBACK": 1,
+		"ACTIVATION_CAUSE_MISSION":  2,
+		"ACTIVATION_CAUSE_LANES":    3,
+	}
+)
+
+func (x ActivationCause) Enum() *ActivationCause {
+	p := new(ActivationCause)
+	*p = x
+	return p
+}
+
+func (x ActivationCause) String() string {
+	return protoimpl.X.EnumStringOf(x.Descriptor(), protoreflect.EnumNumber(x))
+}
+
+func (ActivationCause) Descriptor() protoreflect.EnumDescriptor {
+	return file_perigee_v1_catalog_proto_enumTypes[0].Descriptor()
+}
+
+func (ActivationCause) Type() protoreflect.EnumType {
+	return &file_perigee_v1_catalog_proto_enumTypes[0]
+}
+
+func (x ActivationCause) Number() protoreflect.EnumNumber {
+	return protoreflect.EnumNumber(x)
+}
+
+// Deprecated: Use ActivationCause.Descriptor instead.
+func (ActivationCause) EnumDescriptor() ([]byte, []int) {
+	return file_perigee_v1_catalog_proto_rawDescGZIP(), []int{0}
+}
+
 type Kind int32
 
 const (
@@ -77,11 +133,11 @@ func (x Kind) String() string {
 }
 
 func (Kind) Descriptor() protoreflect.EnumDescriptor {
-	return file_perigee_v1_catalog_proto_enumTypes[0].Descriptor()
+	return file_perigee_v1_catalog_proto_enumTypes[1].Descriptor()
 }
 
 func (Kind) Type() protoreflect.EnumType {
-	return &file_perigee_v1_catalog_proto_enumTypes[0]
+	return &file_perigee_v1_catalog_proto_enumTypes[1]
 }
 
 func (x Kind) Number() protoreflect.EnumNumber {
@@ -90,7 +146,7 @@ func (x Kind) Number() protoreflect.EnumNumber {
 
 // Deprecated: Use Kind.Descriptor instead.
 func (Kind) EnumDescriptor() ([]byte, []int) {
-	return file_perigee_v1_catalog_proto_rawDescGZIP(), []int{0}
+	return file_perigee_v1_catalog_proto_rawDescGZIP(), []int{1}
 }
 
 // CatalogEntry is the value of a record on perigee.catalog. All the pieces of
@@ -104,6 +160,7 @@ type CatalogEntry struct {
 	//	*CatalogEntry_Activation
 	//	*CatalogEntry_Dictionary
 	//	*CatalogEntry_Source
+	//	*CatalogEntry_Push
 	Entry         isCatalogEntry_Entry `protobuf_oneof:"entry"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -180,6 +237,15 @@ func (x *CatalogEntry) GetSource() *SourcePiece {
 	return nil
 }
 
+func (x *CatalogEntry) GetPush() *Push {
+	if x != nil {
+		if x, ok := x.Entry.(*CatalogEntry_Push); ok {
+			return x.Push
+		}
+	}
+	return nil
+}
+
 type isCatalogEntry_Entry interface {
 	isCatalogEntry_Entry()
 }
@@ -196,11 +262,17 @@ type CatalogEntry_Source struct {
 	Source *SourcePiece `protobuf:"bytes,4,opt,name=source,proto3,oneof"`
 }
 
+type CatalogEntry_Push struct {
+	Push *Push `protobuf:"bytes,5,opt,name=push,proto3,oneof"`
+}
+
 func (*CatalogEntry_Activation) isCatalogEntry_Entry() {}
 
 func (*CatalogEntry_Dictionary) isCatalogEntry_Entry() {}
 
 func (*CatalogEntry_Source) isCatalogEntry_Entry() {}
+
+func (*CatalogEntry_Push) isCatalogEntry_Entry() {}
 
 // Activation makes a database version the one that a spacecraft's new packets carry.
 type Activation struct {
@@ -208,8 +280,15 @@ type Activation struct {
 	Spacecraft string                 `protobuf:"bytes,1,opt,name=spacecraft,proto3" json:"spacecraft,omitempty"`
 	Version    string                 `protobuf:"bytes,2,opt,name=version,proto3" json:"version,omitempty"`
 	// Nanoseconds since 1970-01-01T00:00:00 TAI.
-	Time          int64  `protobuf:"fixed64,3,opt,name=time,proto3" json:"time,omitempty"`
-	Author        string `protobuf:"bytes,4,opt,name=author,proto3" json:"author,omitempty"`
+	Time   int64           `protobuf:"fixed64,3,opt,name=time,proto3" json:"time,omitempty"`
+	Author string          `protobuf:"bytes,4,opt,name=author,proto3" json:"author,omitempty"`
+	Reason string          `protobuf:"bytes,5,opt,name=reason,proto3" json:"reason,omitempty"`
+	Cause  ActivationCause `protobuf:"varint,6,opt,name=cause,proto3,enum=perigee.v1.ActivationCause" json:"cause,omitempty"`
+	// For ACTIVATION_CAUSE_MISSION: a hash of the version's Source, by which the
+	// next start can tell whether the files have been edited.
+	SourceHash string `protobuf:"bytes,7,opt,name=source_hash,json=sourceHash,proto3" json:"source_hash,omitempty"`
+	// How many lanes the spacecraft has besides lane 0.
+	ExtraLanes    uint32 `protobuf:"varint,8,opt,name=extra_lanes,json=extraLanes,proto3" json:"extra_lanes,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -272,6 +351,121 @@ func (x *Activation) GetAuthor() string {
 	return ""
 }
 
+func (x *Activation) GetReason() string {
+	if x != nil {
+		return x.Reason
+	}
+	return ""
+}
+
+func (x *Activation) GetCause() ActivationCause {
+	if x != nil {
+		return x.Cause
+	}
+	return ActivationCause_ACTIVATION_CAUSE_OPERATOR
+}
+
+func (x *Activation) GetSourceHash() string {
+	if x != nil {
+		return x.SourceHash
+	}
+	return ""
+}
+
+func (x *Activation) GetExtraLanes() uint32 {
+	if x != nil {
+		return x.ExtraLanes
+	}
+	return 0
+}
+
+// Push offers a version to a spacecraft, which can then activate it.
+type Push struct {
+	state      protoimpl.MessageState `protogen:"open.v1"`
+	Spacecraft string                 `protobuf:"bytes,1,opt,name=spacecraft,proto3" json:"spacecraft,omitempty"`
+	Version    string                 `protobuf:"bytes,2,opt,name=version,proto3" json:"version,omitempty"`
+	// Nanoseconds since 1970-01-01T00:00:00 TAI.
+	Time   int64  `protobuf:"fixed64,3,opt,name=time,proto3" json:"time,omitempty"`
+	Author string `protobuf:"bytes,4,opt,name=author,proto3" json:"author,omitempty"`
+	Reason string `protobuf:"bytes,5,opt,name=reason,proto3" json:"reason,omitempty"`
+	// The names of the version's files.
+	Files         []string `protobuf:"bytes,6,rep,name=files,proto3" json:"files,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Push) Reset() {
+	*x = Push{}
+	mi := &file_perigee_v1_catalog_proto_msgTypes[2]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Push) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Push) ProtoMessage() {}
+
+func (x *Push) ProtoReflect() protoreflect.Message {
+	mi := &file_perigee_v1_catalog_proto_msgTypes[2]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Push.ProtoReflect.Descriptor instead.
+func (*Push) Descriptor() ([]byte, []int) {
+	return file_perigee_v1_catalog_proto_rawDescGZIP(), []int{2}
+}
+
+func (x *Push) GetSpacecraft() string {
+	if x != nil {
+		return x.Spacecraft
+	}
+	return ""
+}
+
+func (x *Push) GetVersion() string {
+	if x != nil {
+		return x.Version
+	}
+	return ""
+}
+
+func (x *Push) GetTime() int64 {
+	if x != nil {
+		return x.Time
+	}
+	return 0
+}
+
+func (x *Push) GetAuthor() string {
+	if x != nil {
+		return x.Author
+	}
+	return ""
+}
+
+func (x *Push) GetReason() string {
+	if x != nil {
+		return x.Reason
+	}
+	return ""
+}
+
+func (x *Push) GetFiles() []string {
+	if x != nil {
+		return x.Files
+	}
+	return nil
+}
+
 // DictionaryPiece holds some of the fields of a database version.
 type DictionaryPiece struct {
 	state   protoimpl.MessageState `protogen:"open.v1"`
@@ -286,7 +480,7 @@ type DictionaryPiece struct {
 
 func (x *DictionaryPiece) Reset() {
 	*x = DictionaryPiece{}
-	mi := &file_perigee_v1_catalog_proto_msgTypes[2]
+	mi := &file_perigee_v1_catalog_proto_msgTypes[3]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -298,7 +492,7 @@ func (x *DictionaryPiece) String() string {
 func (*DictionaryPiece) ProtoMessage() {}
 
 func (x *DictionaryPiece) ProtoReflect() protoreflect.Message {
-	mi := &file_perigee_v1_catalog_proto_msgTypes[2]
+	mi := &file_perigee_v1_catalog_proto_msgTypes[3]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -311,7 +505,7 @@ func (x *DictionaryPiece) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DictionaryPiece.ProtoReflect.Descriptor instead.
 func (*DictionaryPiece) Descriptor() ([]byte, []int) {
-	return file_perigee_v1_catalog_proto_rawDescGZIP(), []int{2}
+	return file_perigee_v1_catalog_proto_rawDescGZIP(), []int{3}
 }
 
 func (x *DictionaryPiece) GetVersion() string {
@@ -356,7 +550,7 @@ type SourcePiece struct {
 
 func (x *SourcePiece) Reset() {
 	*x = SourcePiece{}
-	mi := &file_perigee_v1_catalog_proto_msgTypes[3]
+	mi := &file_perigee_v1_catalog_proto_msgTypes[4]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -368,7 +562,7 @@ func (x *SourcePiece) String() string {
 func (*SourcePiece) ProtoMessage() {}
 
 func (x *SourcePiece) ProtoReflect() protoreflect.Message {
-	mi := &file_perigee_v1_catalog_proto_msgTypes[3]
+	mi := &file_perigee_v1_catalog_proto_msgTypes[4]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -381,7 +575,7 @@ func (x *SourcePiece) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SourcePiece.ProtoReflect.Descriptor instead.
 func (*SourcePiece) Descriptor() ([]byte, []int) {
-	return file_perigee_v1_catalog_proto_rawDescGZIP(), []int{3}
+	return file_perigee_v1_catalog_proto_rawDescGZIP(), []int{4}
 }
 
 func (x *SourcePiece) GetVersion() string {
@@ -426,7 +620,7 @@ type Source struct {
 
 func (x *Source) Reset() {
 	*x = Source{}
-	mi := &file_perigee_v1_catalog_proto_msgTypes[4]
+	mi := &file_perigee_v1_catalog_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -438,7 +632,7 @@ func (x *Source) String() string {
 func (*Source) ProtoMessage() {}
 
 func (x *Source) ProtoReflect() protoreflect.Message {
-	mi := &file_perigee_v1_catalog_proto_msgTypes[4]
+	mi := &file_perigee_v1_catalog_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -451,7 +645,7 @@ func (x *Source) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Source.ProtoReflect.Descriptor instead.
 func (*Source) Descriptor() ([]byte, []int) {
-	return file_perigee_v1_catalog_proto_rawDescGZIP(), []int{4}
+	return file_perigee_v1_catalog_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *Source) GetFormat() uint32 {
@@ -485,7 +679,7 @@ type SourceFile struct {
 
 func (x *SourceFile) Reset() {
 	*x = SourceFile{}
-	mi := &file_perigee_v1_catalog_proto_msgTypes[5]
+	mi := &file_perigee_v1_catalog_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -497,7 +691,7 @@ func (x *SourceFile) String() string {
 func (*SourceFile) ProtoMessage() {}
 
 func (x *SourceFile) ProtoReflect() protoreflect.Message {
-	mi := &file_perigee_v1_catalog_proto_msgTypes[5]
+	mi := &file_perigee_v1_catalog_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -510,7 +704,7 @@ func (x *SourceFile) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SourceFile.ProtoReflect.Descriptor instead.
 func (*SourceFile) Descriptor() ([]byte, []int) {
-	return file_perigee_v1_catalog_proto_rawDescGZIP(), []int{5}
+	return file_perigee_v1_catalog_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *SourceFile) GetName() string {
@@ -550,7 +744,7 @@ type Field struct {
 
 func (x *Field) Reset() {
 	*x = Field{}
-	mi := &file_perigee_v1_catalog_proto_msgTypes[6]
+	mi := &file_perigee_v1_catalog_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -562,7 +756,7 @@ func (x *Field) String() string {
 func (*Field) ProtoMessage() {}
 
 func (x *Field) ProtoReflect() protoreflect.Message {
-	mi := &file_perigee_v1_catalog_proto_msgTypes[6]
+	mi := &file_perigee_v1_catalog_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -575,7 +769,7 @@ func (x *Field) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Field.ProtoReflect.Descriptor instead.
 func (*Field) Descriptor() ([]byte, []int) {
-	return file_perigee_v1_catalog_proto_rawDescGZIP(), []int{6}
+	return file_perigee_v1_catalog_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *Field) GetId() uint32 {
@@ -660,7 +854,7 @@ type Label struct {
 
 func (x *Label) Reset() {
 	*x = Label{}
-	mi := &file_perigee_v1_catalog_proto_msgTypes[7]
+	mi := &file_perigee_v1_catalog_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -672,7 +866,7 @@ func (x *Label) String() string {
 func (*Label) ProtoMessage() {}
 
 func (x *Label) ProtoReflect() protoreflect.Message {
-	mi := &file_perigee_v1_catalog_proto_msgTypes[7]
+	mi := &file_perigee_v1_catalog_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -685,7 +879,7 @@ func (x *Label) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Label.ProtoReflect.Descriptor instead.
 func (*Label) Descriptor() ([]byte, []int) {
-	return file_perigee_v1_catalog_proto_rawDescGZIP(), []int{7}
+	return file_perigee_v1_catalog_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *Label) GetMin() int64 {
@@ -714,7 +908,7 @@ var File_perigee_v1_catalog_proto protoreflect.FileDescriptor
 const file_perigee_v1_catalog_proto_rawDesc = "" +
 	"\n" +
 	"\x18perigee/v1/catalog.proto\x12\n" +
-	"perigee.v1\x1a\x18perigee/v1/details.proto\"\xdb\x01\n" +
+	"perigee.v1\x1a\x18perigee/v1/details.proto\"\x83\x02\n" +
 	"\fCatalogEntry\x12\x16\n" +
 	"\x06format\x18\x01 \x01(\rR\x06format\x128\n" +
 	"\n" +
@@ -723,8 +917,9 @@ const file_perigee_v1_catalog_proto_rawDesc = "" +
 	"\n" +
 	"dictionary\x18\x03 \x01(\v2\x1b.perigee.v1.DictionaryPieceH\x00R\n" +
 	"dictionary\x121\n" +
-	"\x06source\x18\x04 \x01(\v2\x17.perigee.v1.SourcePieceH\x00R\x06sourceB\a\n" +
-	"\x05entry\"r\n" +
+	"\x06source\x18\x04 \x01(\v2\x17.perigee.v1.SourcePieceH\x00R\x06source\x12&\n" +
+	"\x04push\x18\x05 \x01(\v2\x10.perigee.v1.PushH\x00R\x04pushB\a\n" +
+	"\x05entry\"\xff\x01\n" +
 	"\n" +
 	"Activation\x12\x1e\n" +
 	"\n" +
@@ -732,7 +927,22 @@ const file_perigee_v1_catalog_proto_rawDesc = "" +
 	"spacecraft\x12\x18\n" +
 	"\aversion\x18\x02 \x01(\tR\aversion\x12\x12\n" +
 	"\x04time\x18\x03 \x01(\x10R\x04time\x12\x16\n" +
-	"\x06author\x18\x04 \x01(\tR\x06author\"\x84\x01\n" +
+	"\x06author\x18\x04 \x01(\tR\x06author\x12\x16\n" +
+	"\x06reason\x18\x05 \x01(\tR\x06reason\x121\n" +
+	"\x05cause\x18\x06 \x01(\x0e2\x1b.perigee.v1.ActivationCauseR\x05cause\x12\x1f\n" +
+	"\vsource_hash\x18\a \x01(\tR\n" +
+	"sourceHash\x12\x1f\n" +
+	"\vextra_lanes\x18\b \x01(\rR\n" +
+	"extraLanes\"\x9a\x01\n" +
+	"\x04Push\x12\x1e\n" +
+	"\n" +
+	"spacecraft\x18\x01 \x01(\tR\n" +
+	"spacecraft\x12\x18\n" +
+	"\aversion\x18\x02 \x01(\tR\aversion\x12\x12\n" +
+	"\x04time\x18\x03 \x01(\x10R\x04time\x12\x16\n" +
+	"\x06author\x18\x04 \x01(\tR\x06author\x12\x16\n" +
+	"\x06reason\x18\x05 \x01(\tR\x06reason\x12\x14\n" +
+	"\x05files\x18\x06 \x03(\tR\x05files\"\x84\x01\n" +
 	"\x0fDictionaryPiece\x12\x18\n" +
 	"\aversion\x18\x01 \x01(\tR\aversion\x12\x14\n" +
 	"\x05piece\x18\x02 \x01(\rR\x05piece\x12\x16\n" +
@@ -768,7 +978,12 @@ const file_perigee_v1_catalog_proto_rawDesc = "" +
 	"\x05Label\x12\x10\n" +
 	"\x03min\x18\x01 \x01(\x12R\x03min\x12\x10\n" +
 	"\x03max\x18\x02 \x01(\x12R\x03max\x12\x12\n" +
-	"\x04text\x18\x03 \x01(\tR\x04text*\xbc\x01\n" +
+	"\x04text\x18\x03 \x01(\tR\x04text*\x89\x01\n" +
+	"\x0fActivationCause\x12\x1d\n" +
+	"\x19ACTIVATION_CAUSE_OPERATOR\x10\x00\x12\x1d\n" +
+	"\x19ACTIVATION_CAUSE_ROLLBACK\x10\x01\x12\x1c\n" +
+	"\x18ACTIVATION_CAUSE_MISSION\x10\x02\x12\x1a\n" +
+	"\x16ACTIVATION_CAUSE_LANES\x10\x03*\xbc\x01\n" +
 	"\x04Kind\x12\x14\n" +
 	"\x10KIND_UNSPECIFIED\x10\x00\x12\x11\n" +
 	"\rKIND_UNSIGNED\x10\x01\x12\x0f\n" +
@@ -793,35 +1008,39 @@ func file_perigee_v1_catalog_proto_rawDescGZIP() []byte {
 	return file_perigee_v1_catalog_proto_rawDescData
 }
 
-var file_perigee_v1_catalog_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
-var file_perigee_v1_catalog_proto_msgTypes = make([]protoimpl.MessageInfo, 8)
+var file_perigee_v1_catalog_proto_enumTypes = make([]protoimpl.EnumInfo, 2)
+var file_perigee_v1_catalog_proto_msgTypes = make([]protoimpl.MessageInfo, 9)
 var file_perigee_v1_catalog_proto_goTypes = []any{
-	(Kind)(0),               // 0: perigee.v1.Kind
-	(*CatalogEntry)(nil),    // 1: perigee.v1.CatalogEntry
-	(*Activation)(nil),      // 2: perigee.v1.Activation
-	(*DictionaryPiece)(nil), // 3: perigee.v1.DictionaryPiece
-	(*SourcePiece)(nil),     // 4: perigee.v1.SourcePiece
-	(*Source)(nil),          // 5: perigee.v1.Source
-	(*SourceFile)(nil),      // 6: perigee.v1.SourceFile
-	(*Field)(nil),           // 7: perigee.v1.Field
-	(*Label)(nil),           // 8: perigee.v1.Label
-	(*FieldDetails)(nil),    // 9: perigee.v1.FieldDetails
+	(ActivationCause)(0),    // 0: perigee.v1.ActivationCause
+	(Kind)(0),               // 1: perigee.v1.Kind
+	(*CatalogEntry)(nil),    // 2: perigee.v1.CatalogEntry
+	(*Activation)(nil),      // 3: perigee.v1.Activation
+	(*Push)(nil),            // 4: perigee.v1.Push
+	(*DictionaryPiece)(nil), // 5: perigee.v1.DictionaryPiece
+	(*SourcePiece)(nil),     // 6: perigee.v1.SourcePiece
+	(*Source)(nil),          // 7: perigee.v1.Source
+	(*SourceFile)(nil),      // 8: perigee.v1.SourceFile
+	(*Field)(nil),           // 9: perigee.v1.Field
+	(*Label)(nil),           // 10: perigee.v1.Label
+	(*FieldDetails)(nil),    // 11: perigee.v1.FieldDetails
 }
 var file_perigee_v1_catalog_proto_depIdxs = []int32{
-	2, // 0: perigee.v1.CatalogEntry.activation:type_name -> perigee.v1.Activation
-	3, // 1: perigee.v1.CatalogEntry.dictionary:type_name -> perigee.v1.DictionaryPiece
-	4, // 2: perigee.v1.CatalogEntry.source:type_name -> perigee.v1.SourcePiece
-	7, // 3: perigee.v1.DictionaryPiece.fields:type_name -> perigee.v1.Field
-	6, // 4: perigee.v1.Source.files:type_name -> perigee.v1.SourceFile
-	0, // 5: perigee.v1.Field.raw_kind:type_name -> perigee.v1.Kind
-	0, // 6: perigee.v1.Field.value_kind:type_name -> perigee.v1.Kind
-	8, // 7: perigee.v1.Field.labels:type_name -> perigee.v1.Label
-	9, // 8: perigee.v1.Field.details:type_name -> perigee.v1.FieldDetails
-	9, // [9:9] is the sub-list for method output_type
-	9, // [9:9] is the sub-list for method input_type
-	9, // [9:9] is the sub-list for extension type_name
-	9, // [9:9] is the sub-list for extension extendee
-	0, // [0:9] is the sub-list for field type_name
+	3,  // 0: perigee.v1.CatalogEntry.activation:type_name -> perigee.v1.Activation
+	5,  // 1: perigee.v1.CatalogEntry.dictionary:type_name -> perigee.v1.DictionaryPiece
+	6,  // 2: perigee.v1.CatalogEntry.source:type_name -> perigee.v1.SourcePiece
+	4,  // 3: perigee.v1.CatalogEntry.push:type_name -> perigee.v1.Push
+	0,  // 4: perigee.v1.Activation.cause:type_name -> perigee.v1.ActivationCause
+	9,  // 5: perigee.v1.DictionaryPiece.fields:type_name -> perigee.v1.Field
+	8,  // 6: perigee.v1.Source.files:type_name -> perigee.v1.SourceFile
+	1,  // 7: perigee.v1.Field.raw_kind:type_name -> perigee.v1.Kind
+	1,  // 8: perigee.v1.Field.value_kind:type_name -> perigee.v1.Kind
+	10, // 9: perigee.v1.Field.labels:type_name -> perigee.v1.Label
+	11, // 10: perigee.v1.Field.details:type_name -> perigee.v1.FieldDetails
+	11, // [11:11] is the sub-list for method output_type
+	11, // [11:11] is the sub-list for method input_type
+	11, // [11:11] is the sub-list for extension type_name
+	11, // [11:11] is the sub-list for extension extendee
+	0,  // [0:11] is the sub-list for field type_name
 }
 
 func init() { file_perigee_v1_catalog_proto_init() }
@@ -834,14 +1053,15 @@ func file_perigee_v1_catalog_proto_init() {
 		(*CatalogEntry_Activation)(nil),
 		(*CatalogEntry_Dictionary)(nil),
 		(*CatalogEntry_Source)(nil),
+		(*CatalogEntry_Push)(nil),
 	}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_perigee_v1_catalog_proto_rawDesc), len(file_perigee_v1_catalog_proto_rawDesc)),
-			NumEnums:      1,
-			NumMessages:   8,
+			NumEnums:      2,
+			NumMessages:   9,
 			NumExtensions: 0,
 			NumServices:   0,
 		},
