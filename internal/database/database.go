@@ -20,6 +20,8 @@ type Compiled struct {
 	Rules *alarm.Rules
 	// Problems are those of loading, of the plan and of the alarms, in that order.
 	Problems mdb.Problems
+	// Compiling is the end of Problems: those that did not come from loading.
+	Compiling mdb.Problems
 }
 
 // Build loads and compiles a database. Its result is never nil, so that a
@@ -66,6 +68,8 @@ func (c *Compiled) compile(options decode.Options) (*decode.Plan, *alarm.Rules, 
 	if err != nil {
 		return nil, nil, err
 	}
+	loading := len(c.Problems)
 	c.Problems = slices.Concat(c.Problems, stream.Check(c.Model), plan.Problems(), rules.Problems())
+	c.Compiling = c.Problems[loading:]
 	return plan, rules, nil
 }

@@ -1,12 +1,9 @@
 package lanes
 
 import (
-	"cmp"
 	"slices"
-	"strconv"
 	"strings"
 
-	"github.com/perigee-ground/perigee/internal/meaning"
 	ccsds "github.com/perigee-ground/perigee/pkg/ccsds/packet"
 	"github.com/perigee-ground/perigee/pkg/mdb"
 )
@@ -21,27 +18,24 @@ const (
 )
 
 func (c *checker) findPackets(root string) {
-	framed := map[*mdb.SequenceContainer]bool{}
-	for _, stream := range c.db.Streams {
-		if !stream.Disabled && stream.Container != nil {
-			framed[stream.Container] = true
-		}
-	}
 	var all []int
 	for word := range words {
 		if word&apidMask != ccsds.IdleAPID {
 			all = append(all, word)
 		}
 	}
+	framed, carried := c.frames()
 	for _, from := range c.roots(root, framed) {
-		c.descend(from, all)
+		if !c.onlyByMessage[from] || len(c.reader.Heirs(from)) > 0 {
+			c.descend(from, c.reaching(from.BaseContainer, all))
+		}
 	}
-	carried := map[*mdb.SequenceContainer]bool{} // by a stream that comes inside packets
-	for _, from := range c.db.Containers {
-		for _, entry := range from.Entries {
-			if entry.Stream != nil {
-				carried[entry.Stream.Container] = true
-			}
+	for _, message := range c.messages(root) {
+		fields, _ := c.reader.Layout(message.Container)
+		first := len(c.packets)
+		c.descend(message.Container, narrow(c.reaching(message.Container.BaseContainer, all), message.Match, fields))
+		for _, p := range c.packets[first:] {
+			p.needs = append(p.needs, needsOf("the message "+message.QualifiedName, message.Match)...)
 		}
 	}
 	for _, from := range c.db.Containers {
@@ -53,6 +47,73 @@ func (c *checker) findPackets(root string) {
 	}
 }
 
+// frames returns the containers of streams' frames, and those of them that come inside packets.
+func (c *checker) frames() (framed, carried map[*mdb.SequenceContainer]bool) {
+	framed, carried = map[*mdb.SequenceContainer]bool{}, map[*mdb.SequenceContainer]bool{}
+	for _, stream := range c.db.Streams {
+		for _, from := range containersOf(stream) {
+			framed[from] = true
+		}
+	}
+	for _, from := range c.db.Containers {
+		for _, entry := range from.Entries {
+			for _, inner := range containersOf(entry.Stream) {
+				carried[inner] = true
+			}
+		}
+	}
+	return framed, carried
+}
+
+func containersOf(stream *mdb.Stream) (containers []*mdb.SequenceContainer) {
+	if stream == nil || stream.Disabled {
+		return nil
+	}
+	if stream.Container != nil {
+		containers = append(containers, stream.Container)
+	}
+	if stream.Service != nil {
+		containers = append(containers, stream.Service.Containers...)
+		for _, message := range stream.Service.Messages {
+			containers = append(containers, message.Container)
+		}
+	}
+	return containers
+}
+
+func named(d *mdb.Definition, name string) bool {
+	return name != "" && !d.Disabled && (d.QualifiedName == name || strings.HasSuffix(d.QualifiedName, "/"+name))
+}
+
+// messages returns those that identify packets: all, unless a root was chosen.
+func (c *checker) messages(root string) []*mdb.Message {
+	if root == "" {
+		return slices.DeleteFunc(slices.Clone(c.db.Messages), func(m *mdb.Message) bool { return m.Disabled })
+	}
+	for _, service := range c.db.Services {
+		if named(&service.Definition, root) {
+			return service.Messages
+		}
+	}
+	return nil
+}
+
+// reaching returns the words for which the criteria of a container and of its bases may hold.
+func (c *checker) reaching(from *mdb.SequenceContainer, possible []int) []int {
+	for ; from != nil; from = from.BaseContainer {
+		possible = c.restrict(from, possible)
+	}
+	return possible
+}
+
+func (c *checker) restrict(from *mdb.SequenceContainer, possible []int) []int {
+	if from.BaseContainer == nil {
+		return possible
+	}
+	inherited, _ := c.reader.Layout(from.BaseContainer)
+	return narrow(possible, from.RestrictionCriteria, inherited)
+}
+
 // roots returns the container at which packets start, as the decoder chooses it.
 func (c *checker) roots(name string, framed map[*mdb.SequenceContainer]bool) (roots []*mdb.SequenceContainer) {
 	included := map[*mdb.SequenceContainer]bool{}
@@ -60,7 +121,7 @@ func (c *checker) roots(name string, framed map[*mdb.SequenceContainer]bool) (ro
 		if from.Disabled || from.InCommandMetaData {
 			continue
 		}
-		if name != "" && (from.QualifiedName == name || strings.HasSuffix(from.QualifiedName, "/"+name)) {
+		if named(&from.Definition, name) {
 			return []*mdb.SequenceContainer{from}
 		}
 		for _, entry := range from.Entries {
@@ -68,6 +129,11 @@ func (c *checker) roots(name string, framed map[*mdb.SequenceContainer]bool) (ro
 		}
 		if from.BaseContainer == nil {
 			roots = append(roots, from)
+		}
+	}
+	for _, service := range c.db.Services {
+		if named(&service.Definition, name) {
+			return service.Containers
 		}
 	}
 	for _, unlikely := range []func(*mdb.SequenceContainer) bool{
@@ -87,17 +153,7 @@ func (c *checker) descend(from *mdb.SequenceContainer, possible []int) {
 	if from.InCommandMetaData {
 		return
 	}
-	if from.RestrictionCriteria != nil && from.BaseContainer != nil {
-		inherited, _ := c.reader.Layout(from.BaseContainer)
-		mayHold := compile(from.RestrictionCriteria, inherited)
-		var left []int
-		for _, word := range possible {
-			if mayHold(word) {
-				left = append(left, word)
-			}
-		}
-		possible = left
-	}
+	possible = c.restrict(from, possible)
 	if len(possible) == 0 {
 		return
 	}
@@ -110,7 +166,9 @@ func (c *checker) descend(from *mdb.SequenceContainer, possible []int) {
 		c.packets = append(c.packets, p)
 	}
 	for _, heir := range heirs {
-		c.descend(heir, possible)
+		if !c.onlyByMessage[heir] {
+			c.descend(heir, possible)
+		}
 	}
 }
 
@@ -122,64 +180,4 @@ func (c *checker) routes(possible []int) (routes []route) {
 		}
 	}
 	return routes
-}
-
-// compile returns whether criteria may hold in a packet that starts with a
-// word. What depends on anything else may.
-func compile(m *mdb.MatchCriteria, fields []meaning.Field) func(word int) bool {
-	var terms []func(int) bool
-	for _, term := range slices.Concat(m.All, m.Any) {
-		terms = append(terms, compile(term, fields))
-	}
-	switch {
-	case len(m.Any) > 0:
-		return func(word int) bool { return slices.ContainsFunc(terms, func(t func(int) bool) bool { return t(word) }) }
-	case m.Comparison != nil:
-		if test := compileComparison(m.Comparison, fields); test != nil {
-			return test
-		}
-	}
-	return func(word int) bool {
-		return !slices.ContainsFunc(terms, func(t func(int) bool) bool { return !t(word) })
-	}
-}
-
-// compileComparison returns nil unless the word alone decides.
-func compileComparison(c *mdb.Comparison, fields []meaning.Field) func(word int) bool {
-	name := meaning.RefName(c.Left)
-	at := slices.IndexFunc(fields, func(f meaning.Field) bool { return f.Name == name })
-	if at < 0 || c.Right != nil || c.Left.Instance != 0 {
-		return nil
-	}
-	f := fields[at]
-	if f.From != "" || f.Bit < 0 || f.Bits <= 0 || f.Bit+f.Bits > wordBits || f.Type == nil || f.Encoding != string(mdb.Unsigned) {
-		return nil
-	}
-	read := func(word int) int64 { return int64(word) >> (wordBits - f.Bit - f.Bits) & (1<<f.Bits - 1) }
-	if c.Left.UseCalibratedValue && f.Type.Kind == mdb.EnumeratedType {
-		return compileLabel(c, f.Type, read)
-	}
-	encoding := f.Type.Encoding
-	canonical, isNumber := meaning.Number(c.Value)
-	value, err := strconv.ParseFloat(canonical, 64)
-	if !isNumber || err != nil || c.Left.UseCalibratedValue && (encoding.DefaultCalibrator != nil || len(encoding.ContextCalibrators) > 0) {
-		return nil
-	}
-	holds := map[mdb.Operator][3]bool{ // if less, equal, greater
-		mdb.Equal: {false, true, false}, mdb.NotEqual: {true, false, true},
-		mdb.Less: {true, false, false}, mdb.LessOrEqual: {true, true, false},
-		mdb.Greater: {false, false, true}, mdb.GreaterOrEqual: {false, true, true},
-	}[c.Operator]
-	return func(word int) bool { return holds[1+cmp.Compare(float64(read(word)), value)] }
-}
-
-func compileLabel(c *mdb.Comparison, t *mdb.DataType, read func(int) int64) func(word int) bool {
-	named := slices.DeleteFunc(slices.Clone(t.Enumerations), func(e mdb.Enumeration) bool { return e.Label != c.Value })
-	if len(named) == 0 || c.Operator != mdb.Equal && c.Operator != mdb.NotEqual {
-		return nil
-	}
-	return func(word int) bool {
-		value := read(word)
-		return slices.ContainsFunc(named, func(e mdb.Enumeration) bool { return e.Value <= value && value <= e.MaxValue }) == (c.Operator == mdb.Equal)
-	}
 }

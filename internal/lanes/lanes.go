@@ -22,17 +22,16 @@ func Check(db *mdb.Database, root string, lanes [][]int) mdb.Problems {
 	}
 	c := &checker{
 		db: db, reader: meaning.NewReader(db), laneOf: map[int]int{},
-		typeNeeds: map[*mdb.DataType][]need{}, triggers: map[*mdb.Definition][]*mdb.Algorithm{}, matches: map[*mdb.SequenceContainer][]need{},
+		typeNeeds: map[*mdb.DataType][]need{}, triggers: map[*mdb.Definition][]*mdb.Algorithm{},
+		onlyByMessage: map[*mdb.SequenceContainer]bool{},
 	}
 	for i, apids := range lanes {
 		for _, apid := range apids {
 			c.laneOf[apid] = i + 1
 		}
 	}
-	for _, message := range db.Messages {
-		if !message.Disabled {
-			c.matches[message.Container] = append(c.matches[message.Container], needsOf("the message "+message.QualifiedName, message.Match)...)
-		}
+	for _, message := range c.messages(root) {
+		c.onlyByMessage[message.Container] = root == "" && message.Container.RestrictionCriteria == nil
 	}
 	c.indexTriggers()
 	c.findPackets(root)
@@ -40,14 +39,14 @@ func Check(db *mdb.Database, root string, lanes [][]int) mdb.Problems {
 }
 
 type checker struct {
-	db        *mdb.Database
-	reader    *meaning.Reader
-	laneOf    map[int]int
-	typeNeeds map[*mdb.DataType][]need
-	triggers  map[*mdb.Definition][]*mdb.Algorithm // by parameter or container
-	matches   map[*mdb.SequenceContainer][]need    // those of its messages
-	packets   []*packet
-	timed     []*mdb.Algorithm
+	db            *mdb.Database
+	reader        *meaning.Reader
+	laneOf        map[int]int
+	typeNeeds     map[*mdb.DataType][]need
+	triggers      map[*mdb.Definition][]*mdb.Algorithm // by parameter or container
+	onlyByMessage map[*mdb.SequenceContainer]bool
+	packets       []*packet
+	timed         []*mdb.Algorithm
 }
 
 // A route is a lane, with one APID that takes it.

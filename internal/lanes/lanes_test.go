@@ -34,6 +34,8 @@ func algorithms(all ...string) []string {
 
 func TestCheck(t *testing.T) {
 	byMode := []string{"<!--calibrators-->", testkit.TempByMode}
+	byMessage := []string{"<RestrictionCriteria>" + isThermal + "</RestrictionCriteria>", "", "<!--algorithms-->",
+		`<MessageSet><Message name="Heat"><MatchCriteria>` + isThermal + `</MatchCriteria><ContainerRef containerRef="Thermal"/></Message></MessageSet>`}
 	for name, c := range map[string]struct {
 		edits []string
 		want  string // with APID 2 in a lane of its own
@@ -59,8 +61,10 @@ func TestCheck(t *testing.T) {
 			"a segment in /S/Power"},
 		"APID inside a wider field": {append([]string{`<ParameterRefEntry parameterRef="KIND"/>`, "", `sizeInBits="11"`, `sizeInBits="16"`,
 			`"APID" value="1"`, `"APID" value="2049"`, `"APID" value="2"`, `"APID" value="0x0802"`}, byMode...), "/S/Thermal (APID 2, lane 1) needs /S/MODE, which comes in /S/Power (APID 1, lane 0)"},
-		"algorithm in one lane":  {algorithms(sum("A", "TEMP", "APID", on("TEMP"))), ""},
-		"algorithm across lanes": {algorithms(sum("A", "TEMP", "VOLTS", on("TEMP"))), "the algorithm /S/makeA in /S/Thermal (APID 2, lane 1) needs /S/VOLTS"},
+		"a message":                {byMessage, ""},
+		"a message with a context": {append(byMode, byMessage...), "/S/Thermal (APID 2, lane 1) needs /S/MODE"},
+		"algorithm in one lane":    {algorithms(sum("A", "TEMP", "APID", on("TEMP"))), ""},
+		"algorithm across lanes":   {algorithms(sum("A", "TEMP", "VOLTS", on("TEMP"))), "the algorithm /S/makeA in /S/Thermal (APID 2, lane 1) needs /S/VOLTS"},
 		"through a derived value": {algorithms(sum("B", "A", "TEMP", on("TEMP")), sum("A", "VOLTS", "VOLTS", on("VOLTS"))),
 			"the algorithm /S/makeB in /S/Thermal (APID 2, lane 1) needs /S/A, which comes in /S/Power"},
 		"timer in one lane":  {algorithms(sum("A", "TEMP", "TEMP", byTimer)), ""},

@@ -57,7 +57,6 @@ func (c *checker) addContainer(p *packet, from *mdb.SequenceContainer, included 
 	c.addContainer(p, from.BaseContainer, false)
 	p.needs = append(p.needs, needsOf("a condition", from.RestrictionCriteria)...)
 	p.needs = append(p.needs, needsOf("a size or check", from.BinaryEncoding)...)
-	p.needs = append(p.needs, c.matches[from]...)
 	if next := from.NextContainer; next != nil {
 		p.needs = append(p.needs, need{&next.Definition, true, "NextContainer", from.Source})
 	}
@@ -72,8 +71,8 @@ func (c *checker) addContainer(p *packet, from *mdb.SequenceContainer, included 
 		p.needs = append(p.needs, needsOf("a size or location", &rest)...)
 		c.addParameter(p, entry.Parameter)
 		c.addContainer(p, entry.Container, true)
-		if entry.Stream != nil {
-			c.addContainer(p, entry.Stream.Container, true)
+		for _, frame := range containersOf(entry.Stream) {
+			c.addContainer(p, frame, true)
 		}
 		if whole := segmented(entry); whole != nil {
 			p.gives[whole] = true

@@ -13,15 +13,15 @@ type Disabled struct {
 	What string `json:"what"`
 }
 
-// lossKinds are the kinds of warning which say that something is left out,
-// although the model marks no definition as disabled.
-var lossKinds = []string{"unsupported", "limit"}
+// remarks are the kinds of warning from compiling that leave nothing out. Any other kind is taken to.
+var remarks = []string{"overlap", "location", "bit-order", "byte-order", "unreached"}
 
 // lostAlarms is how the reader says that it has dropped a type's alarms, which leaves no mark in the model.
 const lostAlarms = "disables the alarms of"
 
-// Disabled lists what an operator gives up by using the database, whose problems these are.
-func (r *Reader) Disabled(problems mdb.Problems) []Disabled {
+// Disabled lists what an operator gives up by using the database. Problems are
+// all that it has, and compiling are those of them that did not come from loading.
+func (r *Reader) Disabled(problems, compiling mdb.Problems) []Disabled {
 	list := []Disabled{}
 	for d := range r.Definitions() {
 		if d.base.Disabled {
@@ -33,7 +33,12 @@ func (r *Reader) Disabled(problems mdb.Problems) []Disabled {
 		}
 	}
 	for _, p := range problems {
-		if p.Severity == mdb.Warning && (slices.Contains(lossKinds, p.Kind) || strings.Contains(p.Message, lostAlarms)) {
+		if strings.Contains(p.Message, lostAlarms) {
+			list = append(list, Disabled{p.Source, p.Message})
+		}
+	}
+	for _, p := range compiling {
+		if p.Severity == mdb.Warning && !slices.Contains(remarks, p.Kind) {
 			list = append(list, Disabled{p.Source, p.Message})
 		}
 	}

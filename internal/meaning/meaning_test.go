@@ -100,11 +100,11 @@ func TestShowFindsByAliasAndOffersNames(t *testing.T) {
 
 func TestDisabled(t *testing.T) {
 	r, problems := read(t)
-	if got := r.Disabled(problems); len(got) > 0 {
+	if got := r.Disabled(problems, nil); len(got) > 0 {
 		t.Error(got)
 	}
 	r, problems = read(t, `Ref="Temp"`, `Ref="Tmp"`, `maxInclusive="40"`, `maxInclusive="forty"`)
-	got := r.Disabled(problems)
+	got := r.Disabled(problems, nil)
 	for _, want := range []string{"parameter /S/TEMP", "container /S/Thermal, from this entry on", "the alarms of parameter type /S/Volts"} {
 		if !slices.ContainsFunc(got, func(d meaning.Disabled) bool { return strings.Contains(d.What, want) && d.Line > 0 }) {
 			t.Errorf("no %q in %v", want, got)

@@ -153,6 +153,10 @@ func TestActivationNeedsConsentToWhatIsDisabled(t *testing.T) {
 	r := start(t)
 	sound, faulty := r.push(), r.push(`Ref="Temp"`, `Ref="Tmp"`)
 	r.wantRefusal(r.activate(faulty.Version, false), http.StatusPreconditionRequired, "/S/Thermal")
+	foreign := r.push("<!--parameters-->", `<Parameter name="A" parameterTypeRef="U32"/>`, "<!--algorithms-->", `<AlgorithmSet><CustomAlgorithm name="power">`+
+		`<AlgorithmText language="Fortran">A = 1</AlgorithmText><OutputSet><OutputParameterRef parameterRef="A"/></OutputSet>`+
+		`<TriggerSet><OnParameterUpdateTrigger parameterRef="VOLTS"/></TriggerSet></CustomAlgorithm></AlgorithmSet>`)
+	r.wantRefusal(r.activate(foreign.Version, false), http.StatusPreconditionRequired, "power does not run")
 	r.wantActive(sound.Version)
 	r.must(r.activate(faulty.Version, true))
 	r.wantActive(faulty.Version)

@@ -67,7 +67,7 @@ func loadConfigured(spacecraft *config.Spacecraft) (*registry.Database, error) {
 }
 
 func disabledIn(db *registry.Database) []meaning.Disabled {
-	return meaning.NewReader(db.Model).Disabled(db.Problems)
+	return meaning.NewReader(db.Model).Disabled(db.Problems, db.Compiling)
 }
 
 func (c *catalog) Run(ctx context.Context) error {
