@@ -18,6 +18,16 @@ func (r *Registry) ExtraLanes(spacecraft string) int {
 	return int(Last(r.Activations(spacecraft)).GetExtraLanes())
 }
 
+// Mission is what a mission file says of a spacecraft.
+type Mission struct {
+	SourceHash string
+	ExtraLanes int
+}
+
+func (m Mission) settled(history []*pb.Activation) bool {
+	return MissionSource(history) == m.SourceHash && int(Last(history).GetExtraLanes()) == m.ExtraLanes
+}
+
 // Last returns the newest activation, or nil.
 func Last(history []*pb.Activation) *pb.Activation {
 	if len(history) == 0 {

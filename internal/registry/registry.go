@@ -34,7 +34,7 @@ type Registry struct {
 	versions    map[string]*published
 	activations map[string][]*pb.Activation // by spacecraft, oldest first
 	pushes      map[string][]*pb.Push       // by spacecraft, the first of each version, oldest first
-	expected    map[string]string           // by spacecraft, the source hash of the mission file's database
+	expected    map[string]Mission          // by spacecraft
 }
 
 // published is a version as the topic holds it.
@@ -48,7 +48,7 @@ type published struct {
 func New(b *bus.Bus, log *slog.Logger) *Registry {
 	return &Registry{
 		bus: b, log: log, changed: make(chan struct{}),
-		versions: map[string]*published{}, activations: map[string][]*pb.Activation{}, expected: map[string]string{},
+		versions: map[string]*published{}, activations: map[string][]*pb.Activation{}, expected: map[string]Mission{},
 		pushes: map[string][]*pb.Push{},
 	}
 }
@@ -189,11 +189,11 @@ func (r *Registry) newest(spacecraft string) string {
 	return history[len(history)-1].GetVersion()
 }
 
-// Expect says that this process will activate a mission file's database, unless
-// that was the mission file's last one too. Until either is known, the spacecraft
-// has no active version here, so no packet gets the one being replaced.
-func (r *Registry) Expect(spacecraft, sourceHash string) {
-	r.update(func() { r.expected[spacecraft] = sourceHash })
+// Expect says that this process is about to bring the catalog into line with a
+// mission file. Until it is, the spacecraft has no active version here, so no
+// packet gets the one being replaced, or a lane that is not known.
+func (r *Registry) Expect(spacecraft string, mission Mission) {
+	r.update(func() { r.expected[spacecraft] = mission })
 }
 
 // WaitActive is Active, but waits until there is a version.

@@ -48,7 +48,7 @@ func New(cfg Config, env service.Env) (service.Service, error) {
 			env.Log.Warn("the database has remarks; 'perigee db check' lists them", "spacecraft", spacecraft.Name,
 				"count", len(db.Problems), "disabled", len(disabledIn(db)), "first", db.Problems[0])
 		}
-		env.Registry.Expect(spacecraft.Name, db.SourceHash())
+		env.Registry.Expect(spacecraft.Name, registry.Mission{SourceHash: db.SourceHash(), ExtraLanes: len(spacecraft.Lanes)})
 		c.configured = append(c.configured, db)
 	}
 	return c, nil

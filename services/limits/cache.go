@@ -73,7 +73,7 @@ func (c *cache) place(parameter string, entry any, kind string, others ...string
 	text, _ := json.Marshal(entry) // entries have only text, numbers and times
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if extra, known := c.env.ExtraLanes[c.lane.Spacecraft]; known && int(c.lane.Number) > extra {
+	if _, known := c.env.Registry.Active(c.lane.Spacecraft); known && int(c.lane.Number) > c.env.Registry.ExtraLanes(c.lane.Spacecraft) {
 		return // the mission has dropped this lane, so nothing could ever end the entry
 	}
 	c.own[kind].set(ownField(parameter, c.lane.Number), string(text))

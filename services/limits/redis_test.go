@@ -10,10 +10,14 @@ import (
 	"github.com/perigee-ground/perigee/internal/client"
 	"github.com/perigee-ground/perigee/internal/testkit"
 	"github.com/perigee-ground/perigee/pkg/ccsds/tai"
+	"github.com/perigee-ground/perigee/pkg/record/pb"
 )
 
 func TestTwoLanesShareAParameter(t *testing.T) {
-	b := newBench(t, func(b *bench) { b.env.ExtraLanes = map[string]int{"sat": 1} })
+	b := newBench(t)
+	if err := b.env.Registry.Activate(t.Context(), &pb.Activation{Spacecraft: "sat", Version: b.db.Name, ExtraLanes: 1}); err != nil {
+		t.Fatal(err)
+	}
 	b.send([]byte{11})
 	b.expectCurrent("/S/temp=11 warning, open /S/temp at 11")
 	b.lane = 1

@@ -33,13 +33,6 @@ type order struct {
 // send puts controls in a spacecraft's log, and waits a little for them to take effect.
 func (l *limits) send(ctx context.Context, spacecraft string, by api.Authorship, orders ...order) (api.Handled, error) {
 	var handled api.Handled
-	if _, known := l.env.ExtraLanes[spacecraft]; !known {
-		// Without Redis nothing shows that there are other lanes, and the change goes ahead.
-		writers, _ := l.config.Redis.HKeys(ctx, l.config.hash(writersHash, spacecraft)).Result()
-		if slices.ContainsFunc(writers, func(field string) bool { return field != "0" && field != logField }) {
-			return handled, api.Errorf(http.StatusConflict, "%s has several lanes; give the limits service the mission file, so that a change reaches them all", spacecraft)
-		}
-	}
 	var sent int64
 	for _, o := range orders {
 		o.control.Author, o.control.Reason = by.Author, by.Reason
@@ -58,7 +51,7 @@ func (l *limits) send(ctx context.Context, spacecraft string, by api.Authorship,
 func (l *limits) awaitControl(ctx context.Context, spacecraft string, sent int64) bool {
 	ctx, cancel := context.WithTimeout(ctx, applyTimeout)
 	defer cancel()
-	for lane := 0; lane <= l.env.ExtraLanes[spacecraft]; {
+	for lane := 0; lane <= l.env.Registry.ExtraLanes(spacecraft); {
 		if last, err := l.config.Redis.HGet(ctx, l.config.hash(writersHash, spacecraft), strconv.Itoa(lane)).Int64(); err == nil && last >= sent {
 			lane++
 			continue
