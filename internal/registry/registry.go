@@ -71,8 +71,8 @@ func (r *Registry) update(change func()) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	change()
-	maps.DeleteFunc(r.expected, func(spacecraft, hash string) bool {
-		return r.loaded && MissionSource(r.activations[spacecraft]) == hash
+	maps.DeleteFunc(r.expected, func(spacecraft string, m Mission) bool {
+		return r.loaded && m.settled(r.activations[spacecraft])
 	})
 	close(r.changed)
 	r.changed = make(chan struct{})
