@@ -5,6 +5,7 @@ import (
 	"path/filepath"
 	"reflect"
 	"regexp"
+	"runtime/debug"
 	"slices"
 	"strings"
 	"testing"
@@ -211,17 +212,21 @@ func (s *survey) check(at place, item string, trials []trial) {
 }
 
 func TestTheTableHoldsForEveryElementAndAttribute(t *testing.T) {
+	testkit.Shared(t, "corpus", "xsd")                 // skip before the engines are type-checked
+	defer debug.SetGCPercent(debug.SetGCPercent(1000)) // thousands of small loads would otherwise spend their time collecting
 	rows, inUse := readTable(t), fieldsInUse(t)
-	for _, version := range []string{"1.0", "1.1", "1.2", "1.3"} {
+	versions, surveyed := []string{"1.0", "1.1", "1.2", "1.3"}, 0
+	for _, version := range versions {
 		s := &survey{schema: readSchema(t, version), rows: rows, inUse: inUse}
 		t.Run(version, func(t *testing.T) {
 			s.t = t
 			s.run()
+			surveyed++
 			t.Log(s.items, "items")
 		})
 	}
 	for _, r := range rows {
-		if !r.used {
+		if !r.used && surveyed == len(versions) {
 			t.Errorf("the table names %s, which is in no schema", r.pattern)
 		}
 	}

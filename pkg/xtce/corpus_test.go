@@ -13,6 +13,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/perigee-ground/perigee/internal/lint"
 	"github.com/perigee-ground/perigee/internal/testkit"
 	"github.com/perigee-ground/perigee/pkg/mdb"
 )
@@ -105,6 +106,7 @@ func TestDamagedDatabasesKeepThePromise(t *testing.T) {
 		if problems.Err() == nil {
 			wantProblem(t, problems, "this disables")
 		}
+		lint.Check(db) // it leans on the promise
 		checkPromise(t, db)
 	}
 }

@@ -46,7 +46,7 @@ func readEncoding(parent element, inherited *mdb.DataEncoding) *mdb.DataEncoding
 	case mdb.BinaryEncoding:
 		readBinaryEncoding(e, &enc)
 		if enc.Size == nil && enc.FromBinaryTransform != nil {
-			e.faultf("unsupported", "<BinaryDataEncoding> leaves its size to an algorithm, which is not run")
+			e.faultf("unsupported", "<BinaryDataEncoding> leaves its size to an algorithm, which can turn bits into a value but cannot say how many it takes")
 		} else if enc.Size == nil {
 			e.faultf("missing", "<BinaryDataEncoding> does not say how many bits it takes")
 		}

@@ -9,6 +9,7 @@ import (
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 
+	"github.com/perigee-ground/perigee/internal/lint"
 	"github.com/perigee-ground/perigee/pkg/mdb"
 )
 
@@ -178,7 +179,8 @@ func FuzzLoad(f *testing.F) {
 		f.Add(withType(definition))
 	}
 	f.Fuzz(func(t *testing.T, text string) {
-		db, _ := load(text)
+		db, problems := load(text)
 		checkPromise(t, db)
+		Locate([]File{{Name: "a.xml", Data: []byte(text)}}, append(problems, lint.Check(db)...))
 	})
 }
