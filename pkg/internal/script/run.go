@@ -144,6 +144,11 @@ type engine struct{ *goja.Runtime }
 
 func newEngine() engine {
 	e := engine{goja.New()}
+	// The script's globals get an object of their own, since listing them among
+	// the built-ins would make goja build every one of those.
+	globals := e.CreateObject(e.GlobalObject())
+	_ = globals.DefineDataProperty("globalThis", globals, goja.FLAG_TRUE, goja.FLAG_TRUE, goja.FLAG_FALSE) // a new object takes any key
+	e.SetGlobalObject(globals)
 	e.SetMaxCallStackSize(maxCallDepth)
 	e.SetParserOptions(parser.WithDisableSourceMaps)
 	e.SetRandSource(func() float64 { panic(e.NewTypeError("a script has no random numbers")) })
