@@ -6,7 +6,9 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/perigee-ground/perigee/internal/database"
 	"github.com/perigee-ground/perigee/internal/testkit"
+	"github.com/perigee-ground/perigee/internal/testkit/xtcetest"
 )
 
 const exportable = `<SpaceSystem xmlns="http://www.omg.org/spec/XTCE/20180204" name="Sat"><TelemetryMetaData><ParameterTypeSet>
@@ -63,5 +65,22 @@ func TestCheckAgainstGovSat(t *testing.T) {
 	}
 	if got := perigee(t, text, "db", "check", "--profile", "other", "-"); got.status != exitUsage {
 		t.Errorf("an unknown profile: %+v", got)
+	}
+}
+
+func TestExportConvertsTheWorkbook(t *testing.T) {
+	folder := filepath.Join(testkit.Root(t), "examples", "workbook")
+	sheets, err := database.ReadFiles(folder)
+	if err != nil {
+		t.Fatal(err)
+	}
+	model, _ := database.Load(sheets)
+	for _, version := range xtcetest.Versions {
+		files, _, said := xtcetest.Export(t, model, version)
+		got := perigee(t, "", "db", "export", "--xtce", version, folder)
+		if said.Err() != nil || got.status != 0 || got.stdout != string(files[0].Data) || len(model.Parameters) == 0 {
+			t.Errorf("XTCE %s: status %d, %s", version, got.status, got.stderr)
+		}
+		xtcetest.Validate(t, version, files)
 	}
 }

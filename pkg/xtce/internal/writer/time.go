@@ -52,6 +52,8 @@ func (w *Writer) time(n *node, t *mdb.DataType, inherited *mdb.DataEncoding) *no
 		derived := t.BaseType != nil
 		n.add(element("Encoding", w.encoding(t.Encoding, inherited)).setIf(derived || units != string(mdb.Seconds), "units", units).
 			setIf(derived || scale != 1, "scale", scale).setIf(derived || offset+shift != 0, "offset", offset+shift))
+	} else if t.Time.Units != mdb.Seconds || scale != 1 || offset != 0 {
+		w.omit("time-unit", "an <Encoding> with no data encoding in it")
 	}
 	return n.add(wrap("ReferenceTime", w.instanceRef("OffsetFrom", t.Time.OffsetFrom), epoch))
 }
