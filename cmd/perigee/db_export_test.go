@@ -3,12 +3,14 @@ package main
 import (
 	"bytes"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
 	"github.com/perigee-ground/perigee/internal/database"
 	"github.com/perigee-ground/perigee/internal/testkit"
 	"github.com/perigee-ground/perigee/internal/testkit/xtcetest"
+	"github.com/perigee-ground/perigee/pkg/mdb"
 )
 
 const exportable = `<SpaceSystem xmlns="http://www.omg.org/spec/XTCE/20180204" name="Sat"><TelemetryMetaData><ParameterTypeSet>
@@ -77,8 +79,10 @@ func TestExportConvertsTheWorkbook(t *testing.T) {
 	model, _ := database.Load(sheets)
 	for _, version := range xtcetest.Versions {
 		files, _, said := xtcetest.Export(t, model, version)
-		got := perigee(t, "", "db", "export", "--xtce", version, folder)
-		if said.Err() != nil || got.status != 0 || got.stdout != string(files[0].Data) || len(model.Parameters) == 0 {
+		got := perigee(t, "", "db", "export", "--xtce", version, "--allow-loss", folder)
+		// XTCE 1.1 cannot end the text in a fixed buffer at a NUL.
+		refused := slices.DeleteFunc(said, func(p mdb.Problem) bool { return version == "1.1" && p.Kind == "string-size" }).Err()
+		if refused != nil || got.status != 0 || got.stdout != string(files[0].Data) || len(model.Parameters) == 0 {
 			t.Errorf("XTCE %s: status %d, %s", version, got.status, got.stderr)
 		}
 		xtcetest.Validate(t, version, files)

@@ -44,7 +44,7 @@ func TestWriteUsesEachVersionsSpelling(t *testing.T) {
 func TestWriteRefusesOnlyWhatAVersionLacks(t *testing.T) {
 	db := loadEverything(t)
 	for version, want := range map[string][]string{
-		"1.1": {"check", "time-association"},
+		"1.1": {"check", "persistence", "time-association"},
 		"1.2": {"check"},
 		"1.3": nil,
 	} {

@@ -17,7 +17,11 @@ func (w *Writer) parameter(p *mdb.Parameter) *node {
 		w.recast("data-source", "the data source ground is written as local")
 		source = mdb.Local
 	}
-	if !p.Persistence && w.version == V11 {
+	switch {
+	case p.Persistence || w.version > V11:
+	case source == mdb.Local:
+		w.lose("persistence", `a local parameter that a restart forgets (persistence="false")`)
+	default:
 		w.omit("persistence", `persistence="false"`)
 	}
 	properties := element("ParameterProperties").unless(mdb.Telemetered, "dataSource", source).
