@@ -50,7 +50,15 @@ func (c *container) enter(d *Decoder, outermost bool) bool {
 	if d.trace != nil {
 		return d.turn() && d.trace.enter(d, c)
 	}
-	return d.turn() && d.run(c.steps)
+	if !d.turn() {
+		return false
+	}
+	for _, s := range c.steps { // d.run, which is too large to be inlined
+		if !s.decode(d) {
+			return false
+		}
+	}
+	return true
 }
 
 // decodeHeirs is for a table in which several heirs may match. Each starts from the same place.

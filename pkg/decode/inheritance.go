@@ -34,22 +34,34 @@ type table struct {
 	branches []*table // one for each of words or, if dense, for each from the first to the last
 	dense    bool
 	others   *table // the heirs that ask nothing of this cell
+
+	// Short cuts for descend.
+	first       uint64     // of words
+	onlyLooksUp bool       // it has no candidates and no others
+	only        *container // its one candidate, if that always matches and there is no lookup
 }
 
 // descend follows lookups while they leave one way open, as they mostly do. It
 // returns the one container that matches, or the table left to match, or neither.
 func (t *table) descend(cells []condition.Cell) (only *container, rest *table) {
-	for t != nil && len(t.candidates) == 0 && t.others == nil {
+	for t != nil {
+		if !t.onlyLooksUp {
+			if t.only != nil {
+				return t.only, nil
+			}
+			return nil, t
+		}
 		cell := &cells[t.cell]
 		if !cell.Known {
-			return nil, nil
+			break
 		}
-		t = t.branch(cell.Word)
+		if i := cell.Word - t.first; t.dense && i < uint64(len(t.branches)) {
+			t = t.branches[i]
+		} else {
+			t = t.branch(cell.Word)
+		}
 	}
-	if t != nil && len(t.candidates) == 1 && len(t.words) == 0 && t.candidates[0].rest.Always() && !t.candidates[0].onlyAnnounced {
-		return t.candidates[0].container, nil
-	}
-	return nil, t
+	return nil, nil
 }
 
 // match appends the heirs that match to d.matches, in the order of definition.
@@ -157,6 +169,9 @@ func buildTable(heirs []*heir, lookups int) *table {
 		}
 	}
 	if len(undecided) == 0 {
+		if h := t.candidates[0]; len(t.candidates) == 1 && h.rest.Always() && !h.onlyAnnounced {
+			t.only = h.container
+		}
 		return t
 	}
 	t.cell = slices.MaxFunc(slices.Collect(maps.Keys(askers)), func(a, b int) int { return cmp.Or(askers[a]-askers[b], b-a) })
@@ -172,6 +187,7 @@ func buildTable(heirs []*heir, lookups int) *table {
 	}
 	t.others = buildTable(others, lookups-1)
 	t.words = slices.Sorted(maps.Keys(byWord))
+	t.first, t.onlyLooksUp = t.words[0], len(t.candidates) == 0 && t.others == nil
 
 	const slotsPerWord = 32
 	spread := t.words[len(t.words)-1] - t.words[0]
