@@ -63,7 +63,7 @@ func (c *Condition) Holds(cells []Cell) bool {
 		label, ok := c.field.Label(int64(left.Word))
 		return (ok && label == string(c.text)) != c.negate
 	case textOrder:
-		return accepts(c.operator, bytes.Compare(left.Bytes, c.text))
+		return accepts(c.operator, bytes.Compare(unpadded(c.left.Kind, left), c.text))
 	default:
 		return c.compareCells(left, &cells[c.right.Cell])
 	}
@@ -77,7 +77,7 @@ func (c *Condition) compareCells(left, right *Cell) bool {
 	case !right.Known:
 		return false
 	case HasBytes(c.left.Kind):
-		return accepts(c.operator, bytes.Compare(left.Bytes, right.Bytes))
+		return accepts(c.operator, bytes.Compare(unpadded(c.left.Kind, left), unpadded(c.right.Kind, right)))
 	case number.IsFloat(c.left.Kind) || number.IsFloat(c.right.Kind):
 		a, b := number.Float(c.left.Kind, left.Word), number.Float(c.right.Kind, right.Word)
 		if math.IsNaN(a) || math.IsNaN(b) {
@@ -88,6 +88,15 @@ func (c *Condition) compareCells(left, right *Cell) bool {
 	aHigh, aLow := widen(c.left.Kind, left.Word)
 	bHigh, bLow := widen(c.right.Kind, right.Word)
 	return accepts(c.operator, cmp.Or(cmp.Compare(aHigh, bHigh), cmp.Compare(aLow, bLow)))
+}
+
+// unpadded leaves out the zeros that fill a string's buffer. XML cannot write
+// them, so a string shorter than its buffer would otherwise equal no literal.
+func unpadded(kind record.Kind, cell *Cell) []byte {
+	if kind == record.String {
+		return bytes.TrimRight(cell.Bytes, "\x00")
+	}
+	return cell.Bytes
 }
 
 // widen returns an integer as 128 bits, in which signed and unsigned compare.
