@@ -181,9 +181,20 @@ func (c *compiler) reference(s *scalar) (func(*Decoder, span) (tai.Time, bool), 
 	case "J2000":
 		epoch = tai.J2000
 	default:
-		epoch, err = tai.Parse(text)
+		epoch, err = parseEpoch(text)
+		if err == nil && epoch.UTC().Equal(time.Unix(0, 0)) {
+			c.notef(s.from.Source, "time", "%s counts every second since %s, leap seconds too; if it is POSIX time, write the epoch as UNIX, or its dates are early by the leap seconds since then", s.from.Name, text)
+		}
 	}
 	return func(_ *Decoder, elapsed span) (tai.Time, bool) { return elapsed.after(epoch) }, err
+}
+
+// parseEpoch also reads an xs:date with a zone, which begins at midnight there.
+func parseEpoch(text string) (tai.Time, error) {
+	if at, err := time.Parse("2006-01-02Z07:00", text); err == nil {
+		text = at.Format(time.RFC3339)
+	}
+	return tai.Parse(text)
 }
 
 const nanosPerSecond = 1_000_000_000
