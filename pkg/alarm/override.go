@@ -60,6 +60,9 @@ func (r *Rules) apply(o *Override, target record.Selection) error {
 	if len(target.Indexes) > 0 && len(target.Indexes) < field.Dimensions {
 		return fmt.Errorf("name all of %s, or one element of it", field.Name)
 	}
+	if err := r.checkElement(target); err != nil {
+		return err
+	}
 	bands, err := o.check(field)
 	if err != nil {
 		return err

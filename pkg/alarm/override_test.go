@@ -47,6 +47,7 @@ func TestOverridesThatDoNotFitAreRefused(t *testing.T) {
 	}
 	for want, o := range map[string]alarm.Override{
 		"unknown parameter": {Parameter: "/Sat/gone", Off: true},
+		"only 0 to 1":       {Parameter: "/Sat/cells[2]", Ranges: warning("", "1")},
 		"either change":     {Parameter: "/Sat/panel"},
 		"not a number":      {Parameter: "/Sat/panel", Ranges: warning("NaN", "")},
 		"above its maximum": {Parameter: "/Sat/panel", Ranges: warning("2", "1")},

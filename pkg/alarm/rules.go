@@ -48,6 +48,8 @@ type Rules struct {
 	watched  []watched
 	inputs   inputPlan
 	problems mdb.Problems
+	// spans has the outermost dimensions of the array fields whose type settles them.
+	spans map[uint32][]mdb.Dimension
 }
 
 // fieldRule is all that checking needs to know of a field with no alarm.
@@ -79,7 +81,7 @@ func Compile(db *mdb.Database, dict *record.Dictionary) (*Rules, error) {
 	if !slices.EqualFunc(table.Leaves, dict.Fields, func(leaf fields.Leaf, field record.Field) bool { return leaf.Name == field.Name }) {
 		return nil, errors.New("the dictionary is not that of this database")
 	}
-	rules := &Rules{dict: dict, byField: make([]fieldRule, len(dict.Fields))}
+	rules := &Rules{dict: dict, byField: make([]fieldRule, len(dict.Fields)), spans: arraySpans(db, table)}
 	c := &compiler{conditions: condition.NewCompiler(table, dict), problems: &rules.problems}
 	byType := map[*mdb.DataType]*ruleSet{}
 	for id := range table.Leaves {
