@@ -199,6 +199,33 @@ func TestASuspensionEndsByTheTimeInTheLog(t *testing.T) {
 	b.expectListed("/S/cells[0] warning at 12 x1", "/S/temp warning at 13 x1")
 }
 
+func TestOverridesAreJudgedAsSoonAsADatabaseIsActive(t *testing.T) {
+	b := newBench(t)
+	b.override("cells[1]", "watch", "1")
+	const cell = "/S/cells[1]: watch ..1"
+	b.expectListed(cell)
+	b.db = servicetest.ActivateXTCE(t, b.env, "sat", strings.ReplaceAll(database, `"cells"`, `"probes"`))
+	b.expectListed(cell + " unknown parameter")
+	b.send([]byte{11})
+	b.expectListed("/S/temp warning at 11 x1", cell+" unknown parameter")
+	b.db = servicetest.ActivateXTCE(t, b.env, "sat", database)
+	b.expectListed("/S/temp warning at 11 x1", cell)
+}
+
+func TestAResumeThatWouldLeaveTheSuspensionIsRefused(t *testing.T) {
+	b := newBench(t)
+	for _, c := range []struct{ suspended, other string }{{"/S/cells[]", "cells[0]"}, {"/S/cells[1]", "cells"}} {
+		b.change("limits/suspend", api.SuspendRequest{Authorship: operator, Parameter: c.suspended, For: "1h"})
+		b.expectListed(c.suspended + " suspended")
+		err := b.post("limits/suspend", api.SuspendRequest{Authorship: operator, Parameter: c.other, For: "0s"})
+		if err == nil || !strings.Contains(err.Error(), "resume "+c.suspended) {
+			t.Errorf("resuming %s: %v", c.other, err)
+		}
+		b.change("limits/suspend", api.SuspendRequest{Authorship: operator, Parameter: c.suspended, For: "0s"})
+		b.expectListed()
+	}
+}
+
 func TestBadRequestsChangeNothing(t *testing.T) {
 	b := newBench(t)
 	temp, upsideDown := []string{"temp"}, api.Limits{Ranges: map[string]api.GoodBand{"warning": {Min: "2", Max: "1"}}}

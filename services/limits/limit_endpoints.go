@@ -27,7 +27,32 @@ func (l *limits) listLimits(ctx context.Context, spacecraft string) (list api.Li
 	list.Overrides = slices.CompactFunc(list.Overrides, func(a, b api.Override) bool { return a.Parameter == b.Parameter && a.Act == b.Act })
 	now := tai.Now()
 	list.Suspensions = slices.DeleteFunc(slices.Compact(list.Suspensions), func(s api.Suspension) bool { return s.Until <= now })
-	return list, nil
+	return list, l.markUnfit(ctx, spacecraft, list.Overrides)
+}
+
+// markUnfit judges overrides by the active database, which a lane takes up
+// only at its next record. That may be a pass away.
+func (l *limits) markUnfit(ctx context.Context, spacecraft string, overrides []api.Override) error {
+	if len(overrides) == 0 {
+		return nil
+	}
+	version, _ := l.env.Registry.Active(spacecraft)
+	_, rules, err := l.rulesOf(ctx, version)
+	if err != nil {
+		return err
+	}
+	byName := map[string]*api.Override{}
+	for i := range overrides {
+		byName[overrides[i].Parameter] = &overrides[i]
+	}
+	_, problems := withOverrides(rules, byName)
+	for i := range overrides {
+		overrides[i].Problem = ""
+		if problem := problems[overrides[i].Parameter]; problem != nil {
+			overrides[i].Problem = problem.Error()
+		}
+	}
+	return nil
 }
 
 func (l *limits) setLimit(ctx context.Context, request api.Change[api.LimitRequest]) (api.Handled, error) {
@@ -128,9 +153,37 @@ func (l *limits) suspendAlarms(ctx context.Context, request api.Change[api.Suspe
 		details: map[string]string{"for": duration.String()},
 	}
 	if duration == 0 {
+		if err := l.checkResume(ctx, request.Spacecraft, dict, selection); err != nil {
+			return api.Handled{}, err
+		}
 		o.kind, o.message, o.details = "limit.resumed", "the alarms of "+parameter+" were resumed", nil
 	}
 	return l.send(ctx, request.Spacecraft, request.Body.Authorship, o)
+}
+
+// checkResume refuses to resume what would stay suspended through another name,
+// since the operator would then count on alarms that cannot come.
+func (l *limits) checkResume(ctx context.Context, spacecraft string, dict *record.Dictionary, selection record.Selection) error {
+	list, err := l.listLimits(ctx, spacecraft)
+	if err != nil {
+		return err
+	}
+	parameter := qualified(dict, selection)
+	var overlapping []string
+	for _, suspension := range list.Suspensions {
+		if suspension.Parameter == parameter {
+			return nil
+		}
+		other, err := dict.Find(suspension.Parameter)
+		if shared := min(len(other.Indexes), len(selection.Indexes)); err == nil && other.ID == selection.ID &&
+			slices.Equal(other.Indexes[:shared], selection.Indexes[:shared]) {
+			overlapping = append(overlapping, suspension.Parameter)
+		}
+	}
+	if len(overlapping) > 0 {
+		return api.Errorf(http.StatusConflict, "%s has no suspension of its own; resume %s", parameter, strings.Join(overlapping, " and "))
+	}
+	return nil // a suspension may still wait behind packets
 }
 
 // qualified names a selection. Its indexes are the first of the field's, and the rest stay empty.

@@ -38,19 +38,8 @@ func (l *lane) override(request *pb.OverrideLimit, act api.Act) {
 // overriddenRules applies the overrides to the database's rules. One that does
 // not fit is reported, and kept for a roll-back.
 func (l *lane) overriddenRules(ctx context.Context) (*alarm.Rules, error) {
-	parameters := slices.Sorted(maps.Keys(l.overrides))
-	var overrides []alarm.Override
-	problems := map[string]error{}
-	for _, parameter := range parameters {
-		if override, err := toOverride(parameter, l.overrides[parameter].Limits); err != nil {
-			problems[parameter] = err
-		} else {
-			overrides = append(overrides, override)
-		}
-	}
-	rules, refused := l.rules.With(overrides)
-	maps.Copy(problems, refused)
-	for _, parameter := range parameters {
+	rules, problems := withOverrides(l.rules, l.overrides)
+	for _, parameter := range slices.Sorted(maps.Keys(l.overrides)) {
 		override, problem := l.overrides[parameter], problems[parameter]
 		if problem != nil && override.Problem == "" {
 			if err := l.warn(ctx, "limit.unused", parameter, "the override of %s has no effect: %v", problem); err != nil {
@@ -63,6 +52,22 @@ func (l *lane) overriddenRules(ctx context.Context) (*alarm.Rules, error) {
 		l.cache.place(parameter, override, overridesHash)
 	}
 	return rules, nil
+}
+
+// withOverrides returns the changed rules, and why each override that is left out does not fit.
+func withOverrides(rules *alarm.Rules, byName map[string]*api.Override) (*alarm.Rules, map[string]error) {
+	var overrides []alarm.Override
+	problems := map[string]error{}
+	for _, parameter := range slices.Sorted(maps.Keys(byName)) {
+		if override, err := toOverride(parameter, byName[parameter].Limits); err != nil {
+			problems[parameter] = err
+		} else {
+			overrides = append(overrides, override)
+		}
+	}
+	rules, refused := rules.With(overrides)
+	maps.Copy(problems, refused)
+	return rules, problems
 }
 
 func toOverride(parameter string, limits api.Limits) (alarm.Override, error) {
