@@ -98,6 +98,20 @@ func TestShowFindsByAliasAndOffersNames(t *testing.T) {
 	}
 }
 
+func TestShowGivesAMemberWithItsParameter(t *testing.T) {
+	r, _ := read(t,
+		"<!--types-->", `<AggregateParameterType name="Pair"><MemberList><Member name="a" typeRef="U5"/></MemberList></AggregateParameterType>`,
+		"<ParameterSet>", `<ParameterSet><Parameter name="PAIR" parameterTypeRef="Pair"/>`)
+	for _, name := range []string{"PAIR.a", "/S/PAIR.a"} {
+		if d := show(t, r, name); d.Name != "/S/PAIR" {
+			t.Errorf("%s: %+v", name, d)
+		}
+	}
+	if _, err := r.Show("VOLTS[0]"); err == nil {
+		t.Error("a scalar has an element")
+	}
+}
+
 func TestDisabled(t *testing.T) {
 	r, problems := read(t)
 	if got := r.Disabled(problems, nil); len(got) > 0 {

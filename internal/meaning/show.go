@@ -70,6 +70,11 @@ type Details struct {
 // Show describes what has a name: a qualified one, the end of one, or an alias.
 func (r *Reader) Show(name string) (Details, error) {
 	found, err := r.find(name)
+	if err != nil {
+		if whole := r.wholeOf(name); len(whole) > 0 {
+			found, err = whole, nil
+		}
+	}
 	var details []Detail
 	for _, d := range found {
 		detail := Detail{Definition: d, Source: d.base.Source, Facts: append([]Fact{}, r.Facts(d)...)}
@@ -83,6 +88,19 @@ func (r *Reader) Show(name string) (Details, error) {
 		details = append(details, detail)
 	}
 	return Details{details}, err
+}
+
+// wholeOf finds the array or aggregate of a name such as cells[1] or bus.volts.
+func (r *Reader) wholeOf(part string) []Definition {
+	cut := strings.IndexAny(part, ".[")
+	if cut <= 0 {
+		return nil
+	}
+	found, _ := r.find(part[:cut]) // the error about the full name says more
+	return slices.DeleteFunc(found, func(d Definition) bool {
+		p, ok := d.model.(*mdb.Parameter)
+		return !ok || p.Type == nil || p.Type.Kind != mdb.AggregateType && p.Type.Kind != mdb.ArrayType
+	})
 }
 
 func (r *Reader) placesOf(p *mdb.Parameter) (places []Field) {
