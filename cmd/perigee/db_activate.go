@@ -79,7 +79,7 @@ func askConsent(cmd *cobra.Command, c *client.Client, version string) error {
 	w := cmd.ErrOrStderr()
 	fmt.Fprintf(w, "Version %s disables:\n", version)
 	for _, d := range db.Disabled {
-		fmt.Fprintln(w, " ", printable(d.Source.String()+": "+d.What))
+		fmt.Fprintln(w, " ", printable(d.String()+": "+d.What))
 	}
 	if keyboard, ok := cmd.InOrStdin().(io.Writer); !ok || !isTerminal(keyboard) {
 		return errors.New("not activated; consent to what is disabled with --accept-disabled")

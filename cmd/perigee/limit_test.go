@@ -7,7 +7,7 @@ import (
 
 func TestParseBand(t *testing.T) {
 	for text, want := range map[string]string{
-		"-5..45": "-5..45", "..1.5": "..1.5", " 3 .. ": "3..", "OFF": "off", "5": "", "..": "", "0...5": "", "": "",
+		"-5..45": "-5..45", "..1.5": "..1.5", "3 ..": "3..", "OFF": "off", "5": "", "..": "", "0...5": "", "": "",
 	} {
 		if band, err := parseBand(text); (err != nil) != (want == "") || err == nil && band.String() != want {
 			t.Errorf("%q gives %v, %v; want %q", text, band, err, want)

@@ -38,6 +38,6 @@ const TwoPackets = `<SpaceSystem name="S" xmlns="http://www.omg.org/spec/XTCE/20
 <SequenceContainer name="Thermal"><EntryList><ParameterRefEntry parameterRef="TEMP"/></EntryList><BaseContainer containerRef="Packet"><RestrictionCriteria><Comparison parameterRef="APID" value="2"/></RestrictionCriteria></BaseContainer></SequenceContainer>
 <!--containers--></ContainerSet><!--algorithms--></TelemetryMetaData></SpaceSystem>`
 
-// TempByMode, put in place of <!--calibrators-->, makes Thermal need Power.
+// TempByMode makes Thermal need Power, when it is put in place of <!--calibrators-->.
 const TempByMode = `<ContextCalibratorList><ContextCalibrator><ContextMatch><Comparison parameterRef="MODE" value="ON"/></ContextMatch>` +
 	`<Calibrator><PolynomialCalibrator><Term coefficient="2" exponent="1"/></PolynomialCalibrator></Calibrator></ContextCalibrator></ContextCalibratorList>`

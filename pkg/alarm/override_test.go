@@ -31,10 +31,10 @@ func TestOverrides(t *testing.T) {
 		var values record.Values
 		plan.NewDecoder().Decode([]byte{15, 15, 15}, 0, &values)
 		changed, refused := rules.With(c.overrides)
-		if levels, _ := changed.NewMonitor().Check(&values); fmt.Sprint(levels) != c.want || len(refused) > 0 {
+		if levels, _ := changed.NewMonitor().Check(&values); fmt.Sprintf("%v", levels) != c.want || len(refused) > 0 {
 			t.Errorf("%s: got %v and %v, want %s", c.name, levels, refused, c.want)
 		}
-		if levels, _ := rules.NewMonitor().Check(&values); fmt.Sprint(levels) != "[warning warning warning]" {
+		if levels, _ := rules.NewMonitor().Check(&values); fmt.Sprintf("%v", levels) != "[warning warning warning]" {
 			t.Errorf("%s: the database's own rules changed to %v", c.name, levels)
 		}
 	}
@@ -68,7 +68,7 @@ func TestSamplesThatSayNothingLeaveTheState(t *testing.T) {
 		monitor.Check(&values)
 		decoder.Decode([]byte{0, 11, 11}, 0, &values)
 		values.Status[0], values.Status[1] = status, status
-		if levels, _ := monitor.Check(&values); fmt.Sprint(levels) != "[warning normal warning]" {
+		if levels, _ := monitor.Check(&values); fmt.Sprintf("%v", levels) != "[warning normal warning]" {
 			t.Errorf("%s: %v", status, levels)
 		}
 	}
@@ -76,7 +76,9 @@ func TestSamplesThatSayNothingLeaveTheState(t *testing.T) {
 
 // withType replaces the type of all three values.
 func withType(xml string) string {
-	return database[:strings.Index(database, "<IntegerParameterType")] + xml + database[strings.Index(database, "<ArrayParameterType"):]
+	before, _, _ := strings.Cut(database, "<IntegerParameterType")
+	_, after, _ := strings.Cut(database, "<ArrayParameterType")
+	return before + xml + "<ArrayParameterType" + after
 }
 
 func TestOverrideOfAStateInEveryContext(t *testing.T) {
@@ -89,7 +91,7 @@ func TestOverrideOfAStateInEveryContext(t *testing.T) {
 	for panel, want := range []string{"[normal watch warning]", "[normal watch normal]"} {
 		var values record.Values
 		plan.NewDecoder().Decode([]byte{byte(panel), 1, 2}, 0, &values)
-		if levels, _ := rules.NewMonitor().Check(&values); fmt.Sprint(levels) != want {
+		if levels, _ := rules.NewMonitor().Check(&values); fmt.Sprintf("%v", levels) != want {
 			t.Errorf("got %v, want %s", levels, want)
 		}
 	}

@@ -74,7 +74,7 @@ func (c *compiler) transform(s *scalar) (transform, error) {
 		b, err := c.byteScript(s.from.Encoding.FromBinaryTransform, s.program)
 		return func(d *Decoder, data []byte) (uint64, bool) { return d.rawWord(s, b.run(d, data)) }, err
 	case s.opaque != nil, condition.HasBytes(s.raw):
-		return nil, nil
+		return nil, nil //nolint:nilerr // opaque is reported where the type is compiled
 	}
 	little := s.from.Encoding.ByteOrder == mdb.LeastSignificantByteFirst
 	return func(_ *Decoder, data []byte) (uint64, bool) { return unsignedOf(data, little) }, nil

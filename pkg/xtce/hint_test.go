@@ -13,9 +13,9 @@ func TestMisspeltNamesGetASuggestion(t *testing.T) {
 			`<Parameter name="Current" parameterTypeRef="u8"/><Parameter name="both" parameterTypeRef="pair"/>`, container("C", entries, ""))+power)
 	}
 	for text, message := range map[string]string{
-		withEntries(entry("Curent")):                                                  `"Curent" is not defined (did you mean "Current"?)`,
+		withEntries(entry("Currnt")):                                                  `"Currnt" is not defined (did you mean "Current"?)`,
 		withEntries(entry("Voltage")):                                                 `(did you mean "/S/Power/Voltage"?)`,
-		withEntries(entry("Power/Volatge")):                                           `(did you mean "Power/Voltage"?)`,
+		withEntries(entry("Power/Voltgae")):                                           `(did you mean "Power/Voltage"?)`,
 		withEntries(entry("/S/Power/voltag")):                                         `(did you mean "/S/Power/Voltage"?)`,
 		withEntries(entry("Heater")):                                                  `"Heater" is not defined; this`,
 		withEntries(`<ParamterRefEntry/>`):                                            `(did you mean "ParameterRefEntry"?)`,

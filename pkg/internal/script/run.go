@@ -119,7 +119,7 @@ func (p *Program) attempt(call Call) (Result, error) {
 		}
 	case <-timer.C:
 		p.stuck.Add(1)
-		go func() { <-done; p.stuck.Add(-1) }()
+		go func() { <-done; p.stuck.Add(-1) }() //nolint:errcheck // the run was given up
 	}
 	return Result{}, ErrTimeLimit
 }
