@@ -62,6 +62,7 @@ func newRootCommand() *cobra.Command {
 		newFramesCommand(),
 		newDecodeCommand(),
 		newDBCommand(),
+		newCmdCommand(),
 		newIngestCommand(),
 		newQueryCommand(),
 		newGetCommand(),

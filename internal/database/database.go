@@ -8,6 +8,7 @@ import (
 
 	"github.com/perigee-ground/perigee/pkg/alarm"
 	"github.com/perigee-ground/perigee/pkg/decode"
+	"github.com/perigee-ground/perigee/pkg/encode"
 	"github.com/perigee-ground/perigee/pkg/mdb"
 	"github.com/perigee-ground/perigee/pkg/stream"
 	"github.com/perigee-ground/perigee/pkg/xtce"
@@ -18,6 +19,8 @@ type Compiled struct {
 	Model *mdb.Database
 	Plan  *decode.Plan
 	Rules *alarm.Rules
+	// Commands is there even if the root of the telemetry is ambiguous.
+	Commands *encode.Set
 	// Problems are those of loading, of the plan and of the alarms, in that order.
 	Problems mdb.Problems
 	// Compiling is the end of Problems: those that did not come from loading.
@@ -68,8 +71,11 @@ func (c *Compiled) compile(options decode.Options) (*decode.Plan, *alarm.Rules, 
 	if err != nil {
 		return nil, nil, err
 	}
+	if c.Commands, err = encode.Compile(c.Model, encode.Options{}); err != nil {
+		return nil, nil, err
+	}
 	loading := len(c.Problems)
-	c.Problems = slices.Concat(c.Problems, stream.Check(c.Model), plan.Problems(), rules.Problems())
+	c.Problems = slices.Concat(c.Problems, stream.Check(c.Model), plan.Problems(), rules.Problems(), c.Commands.Problems())
 	c.Compiling = c.Problems[loading:]
 	return plan, rules, nil
 }

@@ -1,0 +1,21 @@
+package main
+
+import "github.com/spf13/cobra"
+
+func newCmdCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:     "cmd",
+		Short:   "Encode, send and follow commands",
+		Example: "  perigee cmd encode --db sat.xml SET_MODE mode=SAFE",
+	}
+	cmd.AddCommand(
+	// Offline.
+
+	// Command files.
+
+	// Live.
+
+	// History.
+	)
+	return cmd
+}
