@@ -1,8 +1,9 @@
 <?xml version="1.0" encoding="UTF-8"?>
 <!--
-  The database of Perigee's simulated spacecraft. The packet header follows the
-  WISE ground interface document (TLM_Packet_ID). Every other parameter,
-  calibration and limit is invented, and none describes the real WISE.
+  The database of Perigee's simulated spacecraft. The packet headers follow the
+  WISE ground interface document (TLM_Packet_ID and CMD_Packet). Every command and
+  every other parameter, calibration and limit is invented, and none describes the
+  real WISE.
 -->
 <SpaceSystem name="WISE" xmlns="http://www.omg.org/spec/XTCE/20180204" shortDescription="A simulated infrared survey spacecraft">
   <TelemetryMetaData>
@@ -97,6 +98,480 @@
       </SequenceContainer>
     </ContainerSet>
   </TelemetryMetaData>
+  <CommandMetaData>
+    <ArgumentTypeSet>
+      <IntegerArgumentType name="Byte" signed="false">
+        <IntegerDataEncoding sizeInBits="8"/>
+      </IntegerArgumentType>
+      <IntegerArgumentType name="Word" signed="false">
+        <IntegerDataEncoding sizeInBits="32"/>
+      </IntegerArgumentType>
+      <IntegerArgumentType name="PatchAddress" signed="false">
+        <IntegerDataEncoding sizeInBits="16"/>
+        <ValidRangeSet>
+          <ValidRange minInclusive="0" maxInclusive="4092"/>
+        </ValidRangeSet>
+      </IntegerArgumentType>
+      <BinaryArgumentType name="FourBytes">
+        <BinaryDataEncoding>
+          <SizeInBits><FixedValue>32</FixedValue></SizeInBits>
+        </BinaryDataEncoding>
+      </BinaryArgumentType>
+      <FloatArgumentType name="Setpoint" sizeInBits="64">
+        <UnitSet><Unit>degC</Unit></UnitSet>
+        <IntegerDataEncoding sizeInBits="16">
+          <DefaultCalibrator>
+            <PolynomialCalibrator>
+              <Term coefficient="-50" exponent="0"/>
+              <Term coefficient="0.01" exponent="1"/>
+            </PolynomialCalibrator>
+          </DefaultCalibrator>
+        </IntegerDataEncoding>
+        <ValidRangeSet>
+          <ValidRange minInclusive="8" maxInclusive="25"/>
+        </ValidRangeSet>
+      </FloatArgumentType>
+      <EnumeratedArgumentType name="FlightModeChoice">
+        <IntegerDataEncoding sizeInBits="8"/>
+        <EnumerationList>
+          <Enumeration value="0" label="SAFE"/>
+          <Enumeration value="1" label="STANDBY"/>
+          <Enumeration value="2" label="OPERATE"/>
+        </EnumerationList>
+      </EnumeratedArgumentType>
+      <EnumeratedArgumentType name="HeaterModeChoice">
+        <IntegerDataEncoding sizeInBits="8"/>
+        <EnumerationList>
+          <Enumeration value="0" label="AUTO"/>
+          <Enumeration value="1" label="OFF"/>
+          <Enumeration value="2" label="ON"/>
+        </EnumerationList>
+      </EnumeratedArgumentType>
+      <EnumeratedArgumentType name="PayloadModeChoice">
+        <IntegerDataEncoding sizeInBits="8"/>
+        <EnumerationList>
+          <Enumeration value="0" label="OFF"/>
+          <Enumeration value="1" label="IDLE"/>
+          <Enumeration value="2" label="IMAGING"/>
+        </EnumerationList>
+      </EnumeratedArgumentType>
+    </ArgumentTypeSet>
+    <MetaCommandSet>
+      <MetaCommand name="Command" abstract="true" shortDescription="The header of every command">
+        <ArgumentList>
+          <Argument name="APP_ID" argumentTypeRef="Byte" shortDescription="Application that takes the command"/>
+          <Argument name="OPCODE" argumentTypeRef="Byte" shortDescription="Packet id within the application"/>
+        </ArgumentList>
+        <CommandContainer name="CommandPacket">
+          <EntryList>
+            <FixedValueEntry name="VERSION" binaryValue="00" sizeInBits="3"/>
+            <FixedValueEntry name="TYPE" binaryValue="01" sizeInBits="1"/>
+            <FixedValueEntry name="SECONDARY_HEADER" binaryValue="01" sizeInBits="1"/>
+            <FixedValueEntry name="SCU_ID" binaryValue="00" sizeInBits="1"/>
+            <FixedValueEntry name="SPARE_ID" binaryValue="00" sizeInBits="2"/>
+            <ArgumentRefEntry argumentRef="APP_ID"/>
+            <FixedValueEntry name="GROUPING" binaryValue="03" sizeInBits="2"/>
+            <!-- The count and the length are filled in when the command is sent. -->
+            <FixedValueEntry name="SEQUENCE_COUNT" binaryValue="0000" sizeInBits="14"/>
+            <FixedValueEntry name="LENGTH" binaryValue="0000" sizeInBits="16"/>
+            <ArgumentRefEntry argumentRef="OPCODE"/>
+          </EntryList>
+        </CommandContainer>
+      </MetaCommand>
+      <MetaCommand name="SoftwareCommand" abstract="true" shortDescription="A command for the flight software">
+        <AncillaryDataSet>
+          <AncillaryData name="VCID">1</AncillaryData>
+        </AncillaryDataSet>
+        <BaseMetaCommand metaCommandRef="Command"/>
+        <CommandContainer name="SoftwareCommandPacket">
+          <EntryList/>
+          <BaseContainer containerRef="CommandPacket"/>
+        </CommandContainer>
+      </MetaCommand>
+      <MetaCommand name="NOOP" shortDescription="Do nothing but count">
+        <BaseMetaCommand metaCommandRef="SoftwareCommand">
+          <ArgumentAssignmentList>
+            <ArgumentAssignment argumentName="APP_ID" argumentValue="1"/>
+            <ArgumentAssignment argumentName="OPCODE" argumentValue="1"/>
+          </ArgumentAssignmentList>
+        </BaseMetaCommand>
+        <CommandContainer name="NoopPacket">
+          <EntryList>
+            <FixedValueEntry name="SPARE" binaryValue="00" sizeInBits="8"/>
+          </EntryList>
+          <BaseContainer containerRef="SoftwareCommandPacket"/>
+        </CommandContainer>
+        <VerifierSet>
+          <CompleteVerifier>
+            <ParameterValueChange>
+              <ParameterRef parameterRef="Software/COMMANDS_ACCEPTED"/>
+              <Change value="1"/>
+            </ParameterValueChange>
+            <CheckWindow timeToStopChecking="PT15S"/>
+          </CompleteVerifier>
+        </VerifierSet>
+      </MetaCommand>
+      <MetaCommand name="MARK" shortDescription="Show a number in LAST_MARK">
+        <BaseMetaCommand metaCommandRef="SoftwareCommand">
+          <ArgumentAssignmentList>
+            <ArgumentAssignment argumentName="APP_ID" argumentValue="1"/>
+            <ArgumentAssignment argumentName="OPCODE" argumentValue="2"/>
+          </ArgumentAssignmentList>
+        </BaseMetaCommand>
+        <ArgumentList>
+          <Argument name="NUMBER" argumentTypeRef="Word" shortDescription="Any number"/>
+        </ArgumentList>
+        <CommandContainer name="MarkPacket">
+          <EntryList>
+            <ArgumentRefEntry argumentRef="NUMBER"/>
+          </EntryList>
+          <BaseContainer containerRef="SoftwareCommandPacket"/>
+        </CommandContainer>
+      </MetaCommand>
+      <MetaCommand name="FlightModeCommand" abstract="true" shortDescription="Change the flight mode">
+        <BaseMetaCommand metaCommandRef="SoftwareCommand">
+          <ArgumentAssignmentList>
+            <ArgumentAssignment argumentName="APP_ID" argumentValue="1"/>
+            <ArgumentAssignment argumentName="OPCODE" argumentValue="3"/>
+          </ArgumentAssignmentList>
+        </BaseMetaCommand>
+        <ArgumentList>
+          <Argument name="MODE" argumentTypeRef="FlightModeChoice" shortDescription="The new mode"/>
+        </ArgumentList>
+        <CommandContainer name="FlightModeCommandPacket">
+          <EntryList>
+            <ArgumentRefEntry argumentRef="MODE"/>
+          </EntryList>
+          <BaseContainer containerRef="SoftwareCommandPacket"/>
+        </CommandContainer>
+      </MetaCommand>
+      <MetaCommand name="MODE_SAFE" shortDescription="Stop the survey and turn the telescope off">
+        <BaseMetaCommand metaCommandRef="FlightModeCommand">
+          <ArgumentAssignmentList>
+            <ArgumentAssignment argumentName="MODE" argumentValue="SAFE"/>
+          </ArgumentAssignmentList>
+        </BaseMetaCommand>
+        <CommandContainer name="ModeSafePacket">
+          <EntryList/>
+          <BaseContainer containerRef="FlightModeCommandPacket"/>
+        </CommandContainer>
+        <DefaultSignificance consequenceLevel="critical" reasonForWarning="The survey stops, and the telescope is turned off"/>
+        <VerifierSet>
+          <CompleteVerifier>
+            <Comparison parameterRef="Software/FLIGHT_MODE" value="SAFE"/>
+            <CheckWindow timeToStopChecking="PT15S"/>
+          </CompleteVerifier>
+        </VerifierSet>
+      </MetaCommand>
+      <MetaCommand name="MODE_STANDBY" shortDescription="Pause the survey">
+        <BaseMetaCommand metaCommandRef="FlightModeCommand">
+          <ArgumentAssignmentList>
+            <ArgumentAssignment argumentName="MODE" argumentValue="STANDBY"/>
+          </ArgumentAssignmentList>
+        </BaseMetaCommand>
+        <CommandContainer name="ModeStandbyPacket">
+          <EntryList/>
+          <BaseContainer containerRef="FlightModeCommandPacket"/>
+        </CommandContainer>
+        <VerifierSet>
+          <CompleteVerifier>
+            <Comparison parameterRef="Software/FLIGHT_MODE" value="STANDBY"/>
+            <CheckWindow timeToStopChecking="PT15S"/>
+          </CompleteVerifier>
+        </VerifierSet>
+      </MetaCommand>
+      <MetaCommand name="MODE_OPERATE" shortDescription="Resume the survey">
+        <BaseMetaCommand metaCommandRef="FlightModeCommand">
+          <ArgumentAssignmentList>
+            <ArgumentAssignment argumentName="MODE" argumentValue="OPERATE"/>
+          </ArgumentAssignmentList>
+        </BaseMetaCommand>
+        <CommandContainer name="ModeOperatePacket">
+          <EntryList/>
+          <BaseContainer containerRef="FlightModeCommandPacket"/>
+        </CommandContainer>
+        <TransmissionConstraintList>
+          <TransmissionConstraint>
+            <Comparison parameterRef="Power/BATTERY_CHARGE" comparisonOperator="&gt;=" value="70"/>
+          </TransmissionConstraint>
+        </TransmissionConstraintList>
+        <Interlock verificationToWaitFor="complete"/>
+        <VerifierSet>
+          <CompleteVerifier>
+            <Comparison parameterRef="Software/FLIGHT_MODE" value="OPERATE"/>
+            <CheckWindow timeToStopChecking="PT15S"/>
+          </CompleteVerifier>
+        </VerifierSet>
+      </MetaCommand>
+      <MetaCommand name="WRITE_MEMORY" shortDescription="Write to the patch memory, outside the survey">
+        <BaseMetaCommand metaCommandRef="SoftwareCommand">
+          <ArgumentAssignmentList>
+            <ArgumentAssignment argumentName="APP_ID" argumentValue="1"/>
+            <ArgumentAssignment argumentName="OPCODE" argumentValue="4"/>
+          </ArgumentAssignmentList>
+        </BaseMetaCommand>
+        <ArgumentList>
+          <Argument name="ADDRESS" argumentTypeRef="PatchAddress" shortDescription="Offset of the first byte"/>
+          <Argument name="DATA" argumentTypeRef="FourBytes" shortDescription="The bytes to write"/>
+        </ArgumentList>
+        <CommandContainer name="WriteMemoryPacket">
+          <EntryList>
+            <ArgumentRefEntry argumentRef="ADDRESS"/>
+            <ArgumentRefEntry argumentRef="DATA"/>
+          </EntryList>
+          <BaseContainer containerRef="SoftwareCommandPacket"/>
+        </CommandContainer>
+        <TransmissionConstraintList>
+          <TransmissionConstraint>
+            <Comparison parameterRef="Software/FLIGHT_MODE" comparisonOperator="!=" value="OPERATE"/>
+          </TransmissionConstraint>
+        </TransmissionConstraintList>
+      </MetaCommand>
+      <MetaCommand name="ERASE_FLASH" shortDescription="Erase the flight software">
+        <BaseMetaCommand metaCommandRef="SoftwareCommand">
+          <ArgumentAssignmentList>
+            <ArgumentAssignment argumentName="APP_ID" argumentValue="1"/>
+            <ArgumentAssignment argumentName="OPCODE" argumentValue="5"/>
+          </ArgumentAssignmentList>
+        </BaseMetaCommand>
+        <CommandContainer name="EraseFlashPacket">
+          <EntryList>
+            <FixedValueEntry name="SPARE" binaryValue="00" sizeInBits="8"/>
+          </EntryList>
+          <BaseContainer containerRef="SoftwareCommandPacket"/>
+        </CommandContainer>
+        <DefaultSignificance consequenceLevel="forbidden" reasonForWarning="The spacecraft cannot start again without its software"/>
+      </MetaCommand>
+      <MetaCommand name="HeaterCommand" abstract="true" shortDescription="Choose what switches the battery heater">
+        <BaseMetaCommand metaCommandRef="SoftwareCommand">
+          <ArgumentAssignmentList>
+            <ArgumentAssignment argumentName="APP_ID" argumentValue="2"/>
+            <ArgumentAssignment argumentName="OPCODE" argumentValue="1"/>
+          </ArgumentAssignmentList>
+        </BaseMetaCommand>
+        <ArgumentList>
+          <Argument name="MODE" argumentTypeRef="HeaterModeChoice" shortDescription="The new mode"/>
+        </ArgumentList>
+        <CommandContainer name="HeaterCommandPacket">
+          <EntryList>
+            <ArgumentRefEntry argumentRef="MODE"/>
+          </EntryList>
+          <BaseContainer containerRef="SoftwareCommandPacket"/>
+        </CommandContainer>
+      </MetaCommand>
+      <MetaCommand name="HEATER_ON" shortDescription="Turn the battery heater on">
+        <BaseMetaCommand metaCommandRef="HeaterCommand">
+          <ArgumentAssignmentList>
+            <ArgumentAssignment argumentName="MODE" argumentValue="ON"/>
+          </ArgumentAssignmentList>
+        </BaseMetaCommand>
+        <CommandContainer name="HeaterOnPacket">
+          <EntryList/>
+          <BaseContainer containerRef="HeaterCommandPacket"/>
+        </CommandContainer>
+        <VerifierSet>
+          <CompleteVerifier>
+            <Comparison parameterRef="Thermal/HEATER_MODE" value="ON"/>
+            <CheckWindow timeToStopChecking="PT15S"/>
+          </CompleteVerifier>
+          <CompleteVerifier>
+            <Comparison parameterRef="Thermal/BATTERY_HEATER" value="ON"/>
+            <CheckWindow timeToStopChecking="PT15S"/>
+          </CompleteVerifier>
+        </VerifierSet>
+      </MetaCommand>
+      <MetaCommand name="HEATER_OFF" shortDescription="Turn the battery heater off">
+        <BaseMetaCommand metaCommandRef="HeaterCommand">
+          <ArgumentAssignmentList>
+            <ArgumentAssignment argumentName="MODE" argumentValue="OFF"/>
+          </ArgumentAssignmentList>
+        </BaseMetaCommand>
+        <CommandContainer name="HeaterOffPacket">
+          <EntryList/>
+          <BaseContainer containerRef="HeaterCommandPacket"/>
+        </CommandContainer>
+        <VerifierSet>
+          <CompleteVerifier>
+            <Comparison parameterRef="Thermal/HEATER_MODE" value="OFF"/>
+            <CheckWindow timeToStopChecking="PT15S"/>
+          </CompleteVerifier>
+          <CompleteVerifier>
+            <Comparison parameterRef="Thermal/BATTERY_HEATER" value="OFF"/>
+            <CheckWindow timeToStopChecking="PT15S"/>
+          </CompleteVerifier>
+        </VerifierSet>
+      </MetaCommand>
+      <MetaCommand name="HEATER_AUTO" shortDescription="Leave the battery heater to its thermostat">
+        <BaseMetaCommand metaCommandRef="HeaterCommand">
+          <ArgumentAssignmentList>
+            <ArgumentAssignment argumentName="MODE" argumentValue="AUTO"/>
+          </ArgumentAssignmentList>
+        </BaseMetaCommand>
+        <CommandContainer name="HeaterAutoPacket">
+          <EntryList/>
+          <BaseContainer containerRef="HeaterCommandPacket"/>
+        </CommandContainer>
+        <VerifierSet>
+          <CompleteVerifier>
+            <Comparison parameterRef="Thermal/HEATER_MODE" value="AUTO"/>
+            <CheckWindow timeToStopChecking="PT15S"/>
+          </CompleteVerifier>
+        </VerifierSet>
+      </MetaCommand>
+      <MetaCommand name="SET_THERMOSTAT" shortDescription="Set the battery temperature that AUTO holds">
+        <BaseMetaCommand metaCommandRef="SoftwareCommand">
+          <ArgumentAssignmentList>
+            <ArgumentAssignment argumentName="APP_ID" argumentValue="2"/>
+            <ArgumentAssignment argumentName="OPCODE" argumentValue="2"/>
+          </ArgumentAssignmentList>
+        </BaseMetaCommand>
+        <ArgumentList>
+          <Argument name="TEMPERATURE" argumentTypeRef="Setpoint" shortDescription="The temperature to hold"/>
+        </ArgumentList>
+        <CommandContainer name="SetThermostatPacket">
+          <EntryList>
+            <ArgumentRefEntry argumentRef="TEMPERATURE"/>
+          </EntryList>
+          <BaseContainer containerRef="SoftwareCommandPacket"/>
+        </CommandContainer>
+      </MetaCommand>
+      <MetaCommand name="PayloadCommand" abstract="true" shortDescription="Change the mode of the telescope">
+        <BaseMetaCommand metaCommandRef="SoftwareCommand">
+          <ArgumentAssignmentList>
+            <ArgumentAssignment argumentName="APP_ID" argumentValue="3"/>
+            <ArgumentAssignment argumentName="OPCODE" argumentValue="1"/>
+          </ArgumentAssignmentList>
+        </BaseMetaCommand>
+        <ArgumentList>
+          <Argument name="MODE" argumentTypeRef="PayloadModeChoice" shortDescription="The new mode"/>
+        </ArgumentList>
+        <CommandContainer name="PayloadCommandPacket">
+          <EntryList>
+            <ArgumentRefEntry argumentRef="MODE"/>
+          </EntryList>
+          <BaseContainer containerRef="SoftwareCommandPacket"/>
+        </CommandContainer>
+      </MetaCommand>
+      <MetaCommand name="IMAGING_STOP" shortDescription="Stop taking images">
+        <BaseMetaCommand metaCommandRef="PayloadCommand">
+          <ArgumentAssignmentList>
+            <ArgumentAssignment argumentName="MODE" argumentValue="IDLE"/>
+          </ArgumentAssignmentList>
+        </BaseMetaCommand>
+        <CommandContainer name="ImagingStopPacket">
+          <EntryList/>
+          <BaseContainer containerRef="PayloadCommandPacket"/>
+        </CommandContainer>
+        <VerifierSet>
+          <CompleteVerifier>
+            <Comparison parameterRef="Payload/PAYLOAD_MODE" value="IDLE"/>
+            <CheckWindow timeToStopChecking="PT15S"/>
+          </CompleteVerifier>
+        </VerifierSet>
+      </MetaCommand>
+      <MetaCommand name="IMAGING_START" shortDescription="Take images">
+        <BaseMetaCommand metaCommandRef="PayloadCommand">
+          <ArgumentAssignmentList>
+            <ArgumentAssignment argumentName="MODE" argumentValue="IMAGING"/>
+          </ArgumentAssignmentList>
+        </BaseMetaCommand>
+        <CommandContainer name="ImagingStartPacket">
+          <EntryList/>
+          <BaseContainer containerRef="PayloadCommandPacket"/>
+        </CommandContainer>
+        <TransmissionConstraintList>
+          <TransmissionConstraint>
+            <Comparison parameterRef="Software/FLIGHT_MODE" comparisonOperator="==" value="OPERATE"/>
+          </TransmissionConstraint>
+        </TransmissionConstraintList>
+        <VerifierSet>
+          <CompleteVerifier>
+            <Comparison parameterRef="Payload/PAYLOAD_MODE" value="IMAGING"/>
+            <CheckWindow timeToStopChecking="PT15S"/>
+          </CompleteVerifier>
+        </VerifierSet>
+      </MetaCommand>
+      <MetaCommand name="ARM_PYRO" shortDescription="Arm the firing circuit of the vent, for one command">
+        <AncillaryDataSet>
+          <AncillaryData name="perigee.delay">1s</AncillaryData>
+        </AncillaryDataSet>
+        <BaseMetaCommand metaCommandRef="SoftwareCommand">
+          <ArgumentAssignmentList>
+            <ArgumentAssignment argumentName="APP_ID" argumentValue="3"/>
+            <ArgumentAssignment argumentName="OPCODE" argumentValue="2"/>
+          </ArgumentAssignmentList>
+        </BaseMetaCommand>
+        <CommandContainer name="ArmPyroPacket">
+          <EntryList>
+            <FixedValueEntry name="SPARE" binaryValue="00" sizeInBits="8"/>
+          </EntryList>
+          <BaseContainer containerRef="SoftwareCommandPacket"/>
+        </CommandContainer>
+        <VerifierSet>
+          <CompleteVerifier>
+            <Comparison parameterRef="Payload/PYRO_ARMED" value="ON"/>
+            <CheckWindow timeToStopChecking="PT15S"/>
+          </CompleteVerifier>
+        </VerifierSet>
+      </MetaCommand>
+      <MetaCommand name="OPEN_VENT" shortDescription="Fire the vent of the hydrogen tank">
+        <AncillaryDataSet>
+          <AncillaryData name="perigee.hazardous">true</AncillaryData>
+          <AncillaryData name="perigee.predecessor">ARM_PYRO</AncillaryData>
+        </AncillaryDataSet>
+        <BaseMetaCommand metaCommandRef="SoftwareCommand">
+          <ArgumentAssignmentList>
+            <ArgumentAssignment argumentName="APP_ID" argumentValue="3"/>
+            <ArgumentAssignment argumentName="OPCODE" argumentValue="3"/>
+          </ArgumentAssignmentList>
+        </BaseMetaCommand>
+        <CommandContainer name="OpenVentPacket">
+          <EntryList>
+            <FixedValueEntry name="SPARE" binaryValue="00" sizeInBits="8"/>
+          </EntryList>
+          <BaseContainer containerRef="SoftwareCommandPacket"/>
+        </CommandContainer>
+        <DefaultSignificance consequenceLevel="critical" reasonForWarning="The vent cannot be closed again"/>
+        <VerifierSet>
+          <CompleteVerifier>
+            <Comparison parameterRef="Payload/VENT" value="OPEN"/>
+            <CheckWindow timeToStopChecking="PT15S"/>
+          </CompleteVerifier>
+        </VerifierSet>
+      </MetaCommand>
+      <MetaCommand name="RESET_PROCESSOR" shortDescription="Restart the flight computer, by hardware">
+        <AncillaryDataSet>
+          <AncillaryData name="VCID">0</AncillaryData>
+        </AncillaryDataSet>
+        <BaseMetaCommand metaCommandRef="Command">
+          <ArgumentAssignmentList>
+            <ArgumentAssignment argumentName="APP_ID" argumentValue="255"/>
+            <ArgumentAssignment argumentName="OPCODE" argumentValue="1"/>
+          </ArgumentAssignmentList>
+        </BaseMetaCommand>
+        <CommandContainer name="ResetProcessorPacket">
+          <EntryList>
+            <FixedValueEntry name="SPARE" binaryValue="00" sizeInBits="8"/>
+          </EntryList>
+          <BaseContainer containerRef="CommandPacket"/>
+        </CommandContainer>
+        <DefaultSignificance consequenceLevel="critical" reasonForWarning="The spacecraft restarts in SAFE mode"/>
+        <VerifierSet>
+          <CompleteVerifier>
+            <Comparison parameterRef="Software/FLIGHT_MODE" value="SAFE"/>
+            <CheckWindow timeToStopChecking="PT15S"/>
+          </CompleteVerifier>
+        </VerifierSet>
+      </MetaCommand>
+      <BlockMetaCommand name="STAND_DOWN" shortDescription="Pause the survey in good order">
+        <MetaCommandStepList>
+          <MetaCommandStep metaCommandRef="IMAGING_STOP"/>
+          <MetaCommandStep metaCommandRef="MODE_STANDBY"/>
+          <MetaCommandStep metaCommandRef="HEATER_AUTO"/>
+        </MetaCommandStepList>
+      </BlockMetaCommand>
+    </MetaCommandSet>
+  </CommandMetaData>
   <SpaceSystem name="Power" shortDescription="Solar array, battery and loads">
     <TelemetryMetaData>
       <ParameterTypeSet>
@@ -305,6 +780,14 @@
             </StaticAlarmRanges>
           </DefaultAlarm>
         </FloatParameterType>
+        <EnumeratedParameterType name="HeaterMode">
+          <IntegerDataEncoding sizeInBits="8"/>
+          <EnumerationList>
+            <Enumeration value="0" label="AUTO"/>
+            <Enumeration value="1" label="OFF"/>
+            <Enumeration value="2" label="ON"/>
+          </EnumerationList>
+        </EnumeratedParameterType>
         <ArrayParameterType name="Panels" arrayTypeRef="Thermistor">
           <DimensionList>
             <Dimension>
@@ -317,7 +800,7 @@
           <DimensionList>
             <Dimension>
               <StartingIndex><FixedValue>0</FixedValue></StartingIndex>
-              <EndingIndex><FixedValue>15</FixedValue></EndingIndex>
+              <EndingIndex><FixedValue>9</FixedValue></EndingIndex>
             </Dimension>
           </DimensionList>
         </ArrayParameterType>
@@ -327,6 +810,8 @@
         <Parameter name="TRANSMITTER_TEMP" parameterTypeRef="TransmitterTemp" shortDescription="Ku-band amplifier temperature"/>
         <Parameter name="TANK_TEMP" parameterTypeRef="TankTemp" shortDescription="Solid hydrogen tank temperature"/>
         <Parameter name="BATTERY_HEATER" parameterTypeRef="Switch" shortDescription="Battery heater"/>
+        <Parameter name="HEATER_MODE" parameterTypeRef="HeaterMode" shortDescription="What switches the battery heater"/>
+        <Parameter name="HEATER_SETPOINT" parameterTypeRef="BatteryTemp" shortDescription="Battery temperature that AUTO holds"/>
         <Parameter name="PANEL_TEMP" parameterTypeRef="Panels" shortDescription="Structure temperatures, six on each of eight panels"/>
         <Parameter name="HEATER_DUTY" parameterTypeRef="Duties" shortDescription="Duty cycle of each survival heater"/>
       </ParameterSet>
@@ -337,6 +822,8 @@
             <ParameterRefEntry parameterRef="TRANSMITTER_TEMP"/>
             <ParameterRefEntry parameterRef="TANK_TEMP"/>
             <ParameterRefEntry parameterRef="BATTERY_HEATER"/>
+            <ParameterRefEntry parameterRef="HEATER_MODE"/>
+            <ParameterRefEntry parameterRef="HEATER_SETPOINT"/>
             <ParameterRefEntry parameterRef="PANEL_TEMP"/>
             <ParameterRefEntry parameterRef="HEATER_DUTY"/>
           </EntryList>
@@ -531,6 +1018,10 @@
         <Parameter name="UPTIME" parameterTypeRef="Seconds" shortDescription="Time since the processor started"/>
         <Parameter name="COMMANDS_ACCEPTED" parameterTypeRef="U16" shortDescription="Commands accepted"/>
         <Parameter name="COMMANDS_REJECTED" parameterTypeRef="U16" shortDescription="Commands rejected"/>
+        <Parameter name="CODEBLOCKS" parameterTypeRef="U16" shortDescription="Sound uplink codeblocks received"/>
+        <Parameter name="FILES_RECEIVED" parameterTypeRef="U8" shortDescription="Files that arrived whole"/>
+        <Parameter name="LAST_MARK" parameterTypeRef="U32" shortDescription="Number of the last MARK command"/>
+        <Parameter name="MEMORY_SUM" parameterTypeRef="U16" shortDescription="Sum of the bytes of the patch memory"/>
         <Parameter name="TRANSMITTER" parameterTypeRef="Switch" shortDescription="Ku-band amplifier"/>
         <Parameter name="CPU_LOAD" parameterTypeRef="Percent" shortDescription="Processor load"/>
         <Parameter name="RECORDER_USED" parameterTypeRef="Kibibytes" shortDescription="Data waiting in the recorder"/>
@@ -544,6 +1035,10 @@
             <ParameterRefEntry parameterRef="UPTIME"/>
             <ParameterRefEntry parameterRef="COMMANDS_ACCEPTED"/>
             <ParameterRefEntry parameterRef="COMMANDS_REJECTED"/>
+            <ParameterRefEntry parameterRef="CODEBLOCKS"/>
+            <ParameterRefEntry parameterRef="FILES_RECEIVED"/>
+            <ParameterRefEntry parameterRef="LAST_MARK"/>
+            <ParameterRefEntry parameterRef="MEMORY_SUM"/>
             <ParameterRefEntry parameterRef="TRANSMITTER"/>
             <ParameterRefEntry parameterRef="CPU_LOAD"/>
             <ParameterRefEntry parameterRef="RECORDER_USED"/>
@@ -563,6 +1058,13 @@
             <Enumeration value="0" label="OFF"/>
             <Enumeration value="1" label="IDLE"/>
             <Enumeration value="2" label="IMAGING"/>
+          </EnumerationList>
+        </EnumeratedParameterType>
+        <EnumeratedParameterType name="Valve">
+          <IntegerDataEncoding sizeInBits="8"/>
+          <EnumerationList>
+            <Enumeration value="0" label="CLOSED"/>
+            <Enumeration value="1" label="OPEN"/>
           </EnumerationList>
         </EnumeratedParameterType>
         <EnumeratedParameterType name="BiasRange">
@@ -652,13 +1154,15 @@
           <DimensionList>
             <Dimension>
               <StartingIndex><FixedValue>0</FixedValue></StartingIndex>
-              <EndingIndex><FixedValue>23</FixedValue></EndingIndex>
+              <EndingIndex><FixedValue>21</FixedValue></EndingIndex>
             </Dimension>
           </DimensionList>
         </ArrayParameterType>
       </ParameterTypeSet>
       <ParameterSet>
         <Parameter name="PAYLOAD_MODE" parameterTypeRef="PayloadMode" shortDescription="Instrument mode"/>
+        <Parameter name="PYRO_ARMED" parameterTypeRef="Switch" shortDescription="Firing circuit of the vent"/>
+        <Parameter name="VENT" parameterTypeRef="Valve" shortDescription="Vent of the hydrogen tank"/>
         <Parameter name="BIAS_RANGE" parameterTypeRef="BiasRange" shortDescription="Range of the bias monitor"/>
         <Parameter name="DETECTOR_BIAS" parameterTypeRef="Bias" shortDescription="Detector bias; its scale depends on BIAS_RANGE"/>
         <Parameter name="SCAN_MIRROR" parameterTypeRef="MirrorAngle" shortDescription="Scan mirror angle"/>
@@ -671,6 +1175,8 @@
         <SequenceContainer name="PayloadBlock">
           <EntryList>
             <ParameterRefEntry parameterRef="PAYLOAD_MODE"/>
+            <ParameterRefEntry parameterRef="PYRO_ARMED"/>
+            <ParameterRefEntry parameterRef="VENT"/>
             <ParameterRefEntry parameterRef="BIAS_RANGE"/>
             <ParameterRefEntry parameterRef="DETECTOR_BIAS"/>
             <ParameterRefEntry parameterRef="SCAN_MIRROR"/>

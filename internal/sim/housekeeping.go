@@ -29,8 +29,10 @@ type powerBlock struct {
 type thermalBlock struct {
 	BatteryTemp, TransmitterTemp, TankTemp uint16
 	BatteryHeater                          bool
+	HeaterMode                             uint8
+	HeaterSetpoint                         uint16
 	PanelTemp                              [panelSensors]uint16
-	HeaterDuty                             [16]uint8
+	HeaterDuty                             [10]uint8
 }
 
 type attitudeBlock struct {
@@ -48,6 +50,10 @@ type softwareBlock struct {
 	FlightMode                         uint8
 	Uptime                             uint32
 	CommandsAccepted, CommandsRejected uint16
+	Codeblocks                         uint16
+	FilesReceived                      uint8
+	LastMark                           uint32
+	MemorySum                          uint16
 	Transmitter                        bool
 	CPULoad                            uint8
 	RecorderUsed                       uint32
@@ -59,14 +65,15 @@ type softwareBlock struct {
 }
 
 type payloadBlock struct {
-	PayloadMode    uint8
-	FineBias       bool
-	DetectorBias   uint16
-	ScanMirror     int16
-	Images         uint32
-	FocalPlaneTemp [4]uint16
-	Background     [64]float32
-	Histogram      [24]uint32
+	PayloadMode         uint8
+	PyroArmed, VentOpen bool
+	FineBias            bool
+	DetectorBias        uint16
+	ScanMirror          int16
+	Images              uint32
+	FocalPlaneTemp      [4]uint16
+	Background          [64]float32
+	Histogram           [22]uint32
 }
 
 // Raw values of enumerations.
@@ -75,7 +82,12 @@ const (
 	chargerCharge    = 1
 	chargerTrickle   = 2
 	controlSurvey    = 2
+	flightSafe       = 0
 	flightOperate    = 2
+	heaterAuto       = 0
+	heaterOn         = 2
+	payloadOff       = 0
+	payloadIdle      = 1
 	payloadImaging   = 2
 )
 

@@ -59,6 +59,7 @@ type Spacecraft struct {
 	power    power
 	thermal  thermal
 	software software
+	payload  payload
 }
 
 // NewSpacecraft returns a spacecraft in sunlight, at the start of a pass.
@@ -72,8 +73,9 @@ func NewSpacecraft(options Options) (*Spacecraft, error) {
 		noise:    noise{rand.New(rand.NewPCG(options.Seed, 1))},
 		orbit:    orbit{angle: 0.6},
 		power:    power{charge: 0.85},
-		thermal:  thermal{battery: 14, transmitter: 35.5, transmitting: true},
-		software: software{uptime: 86400, recorded: 500_000},
+		thermal:  thermal{battery: 14, transmitter: 35.5, transmitting: true, setpoint: 14},
+		software: software{uptime: 86400, recorded: 500_000, mode: flightOperate},
+		payload:  payload{mode: payloadImaging, imaging: 86400},
 	}
 	s.step(0)
 	return s, nil
@@ -86,7 +88,7 @@ func (s *Spacecraft) AppendPacket(dst []byte) ([]byte, error) {
 	s.thermal.report(&data.Thermal, s.noise)
 	s.orbit.report(&data.Attitude, s.noise)
 	s.software.report(&data.Software, s.thermal.transmitting, s.noise)
-	reportPayload(&data.Payload, s.software.uptime, s.orbit, s.noise)
+	s.payload.report(&data.Payload, s.orbit, s.noise)
 
 	clock := timecode.Field{Code: timecode.CUC, Coarse: 4, Fine: 1}
 	dst = packet.Header{
@@ -108,6 +110,7 @@ func (s *Spacecraft) AppendPacket(dst []byte) ([]byte, error) {
 
 func (s *Spacecraft) step(seconds float64) {
 	s.orbit.step(seconds)
+	s.payload.step(seconds)
 	s.thermal.step(seconds, s.orbit)
 	s.power.step(seconds, s.orbit.eclipsed(), &s.thermal)
 	s.software.step(seconds, s.thermal.transmitting, s.noise)

@@ -85,10 +85,16 @@ type thermal struct {
 	battery, transmitter  float64
 	panel                 [panels]float64
 	heating, transmitting bool
+	heaterMode            uint8
+	setpoint              float64
 }
 
 func (t *thermal) step(seconds float64, o orbit) {
-	t.heating = t.battery < 12 || t.heating && t.battery < 16
+	const deadband = 2
+	t.heating = t.battery < t.setpoint-deadband || t.heating && t.battery < t.setpoint+deadband
+	if t.heaterMode != heaterAuto {
+		t.heating = t.heaterMode == heaterOn
+	}
 	t.transmitting = t.transmitter < 28 || t.transmitting && t.transmitter < 52
 	battery, transmitter := 5.0, 15.0
 	if t.heating {
@@ -108,7 +114,7 @@ func (t *thermal) report(b *thermalBlock, noise noise) {
 	b.BatteryTemp = platinumCounts(t.battery + noise.of(0.01))
 	b.TransmitterTemp = platinumCounts(t.transmitter + noise.of(0.01))
 	b.TankTemp = counts(7.3+noise.of(0.002), 0.001)
-	b.BatteryHeater = t.heating
+	b.BatteryHeater, b.HeaterMode, b.HeaterSetpoint = t.heating, t.heaterMode, platinumCounts(t.setpoint)
 	for i := range b.PanelTemp {
 		b.PanelTemp[i] = thermistorCounts(t.panel[i%panels] + 0.4*float64(i/panels) + noise.of(0.03))
 	}
@@ -122,6 +128,13 @@ type software struct {
 	uptime   float64 // s
 	recorded float64 // KiB
 	upsets   uint16
+	mode     uint8
+
+	codeblocks, accepted, rejected uint16
+	files                          uint8
+	mark                           uint32
+	memory                         [4096]byte
+	memorySum                      uint16
 }
 
 func (s *software) step(seconds float64, transmitting bool, noise noise) {
@@ -141,7 +154,9 @@ func (s *software) step(seconds float64, transmitting bool, noise noise) {
 }
 
 func (s *software) report(b *softwareBlock, transmitting bool, noise noise) {
-	b.FlightMode = flightOperate
+	b.FlightMode = s.mode
+	b.Codeblocks, b.CommandsAccepted, b.CommandsRejected = s.codeblocks, s.accepted, s.rejected
+	b.FilesReceived, b.LastMark, b.MemorySum = s.files, s.mark, s.memorySum
 	b.Uptime = uint32(s.uptime)
 	b.Transmitter = transmitting
 	b.CPULoad = uint8(counts(42+noise.of(2), 1))
@@ -154,15 +169,27 @@ func (s *software) report(b *softwareBlock, transmitting bool, noise noise) {
 	}
 }
 
-// reportPayload describes a telescope that takes an image every 11 seconds,
-// while a mirror holds the sky still against the spacecraft's turning.
-func reportPayload(b *payloadBlock, uptime float64, o orbit, noise noise) {
+// payload is a telescope that takes an image every 11 seconds, while a mirror
+// holds the sky still against the spacecraft's turning.
+type payload struct {
+	mode          uint8
+	imaging       float64 // s, in all
+	armed, vented bool
+}
+
+func (p *payload) step(seconds float64) {
+	if p.mode == payloadImaging {
+		p.imaging += seconds
+	}
+}
+
+func (p *payload) report(b *payloadBlock, o orbit, noise noise) {
 	const (
 		cadence = 11   // s
 		bias    = 0.25 // V
 	)
-	images, exposed := math.Modf(uptime / cadence)
-	b.PayloadMode = payloadImaging
+	images, exposed := math.Modf(p.imaging / cadence)
+	b.PayloadMode, b.PyroArmed, b.VentOpen = p.mode, p.armed, p.vented
 	b.Images = uint32(images)
 	b.ScanMirror = thousandths((exposed - 0.5) * cadence * orbitRate() * degrees * 60)
 	b.FineBias = b.Images%2 == 1
