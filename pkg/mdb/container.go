@@ -36,6 +36,11 @@ const (
 	ContainerSegmentRefEntry  EntryKind = "ContainerSegmentRefEntry"
 	StreamSegmentEntry        EntryKind = "StreamSegmentEntry"
 	IndirectParameterRefEntry EntryKind = "IndirectParameterRefEntry"
+
+	// Only in the containers of commands.
+	ArgumentRefEntry      EntryKind = "ArgumentRefEntry"
+	ArrayArgumentRefEntry EntryKind = "ArrayArgumentRefEntry"
+	FixedValueEntry       EntryKind = "FixedValueEntry"
 )
 
 // Entry is one item of a container's EntryList.
@@ -56,6 +61,7 @@ type Entry struct {
 	Parameter *Parameter         // parameter, array and parameter segment entries
 	Container *SequenceContainer // container and container segment entries
 	Stream    *Stream            // stream segment entries
+	Argument  string             // argument and array argument entries: its name
 
 	// Array entries. With no Dimensions, those of the type apply.
 	Dimensions                    []Dimension
@@ -63,6 +69,10 @@ type Entry struct {
 
 	// Segment entries. Order is -1 if it is not given.
 	Order, SizeInBits int
+
+	// Fixed value entries send the low SizeInBits bits of BinaryValue, which is
+	// big-endian and has just enough bytes for them.
+	BinaryValue []byte
 
 	// Indirect entries: the value of ParameterInstance names the parameter.
 	ParameterInstance *ParameterInstanceRef

@@ -11,14 +11,15 @@ package mdb
 // Database is a forest of SpaceSystems. The lists after Systems hold the
 // definitions of all of them, in the order in which they were read.
 type Database struct {
-	Systems    []*SpaceSystem // the top-level ones
-	Parameters []*Parameter
-	Containers []*SequenceContainer // those of ContainerSet and of CommandContainerSet
-	Streams    []*Stream
-	Algorithms []*Algorithm
-	Messages   []*Message
-	Services   []*Service
-	Commands   []*MetaCommand
+	Systems       []*SpaceSystem // the top-level ones
+	Parameters    []*Parameter
+	Containers    []*SequenceContainer // those of ContainerSet and of CommandContainerSet
+	Streams       []*Stream
+	Algorithms    []*Algorithm
+	Messages      []*Message
+	Services      []*Service
+	Commands      []*MetaCommand
+	BlockCommands []*BlockMetaCommand
 }
 
 // SpaceSystem is a name space, and owns the definitions made in it.
@@ -40,7 +41,10 @@ type SpaceSystem struct {
 	MessageSet     Description
 	Messages       []*Message
 	Services       []*Service
+	ArgumentTypes  []*DataType
 	Commands       []*MetaCommand
+	CommandRefs    []*MetaCommand // defined elsewhere, and listed in this MetaCommandSet
+	BlockCommands  []*BlockMetaCommand
 }
 
 // Header says who made a SpaceSystem and how far it can be trusted.
@@ -49,12 +53,6 @@ type Header struct {
 	Classification, ClassificationInstructions string
 	ValidationStatus                           string
 	Authors, Notes, History                    []string
-}
-
-// MetaCommand is the definition of a command.
-type MetaCommand struct {
-	Definition
-	Abstract bool
 }
 
 // Counts says how many Parameter, SequenceContainer and MetaCommand

@@ -30,10 +30,11 @@ type DataType struct {
 	Encoding *DataEncoding
 
 	// Integer and float types. SizeInBits is that of the engineering value.
-	SizeInBits int
-	Signed     bool
-	ValidRange *ValidRange
-	ToString   *ToString
+	SizeInBits    int
+	Signed        bool
+	ValidRange    *ValidRange   // parameter types
+	ValidRangeSet []*ValidRange // argument types; a value must lie in one of them
+	ToString      *ToString
 
 	Enumerations []Enumeration // enumerated types; the first that matches wins
 

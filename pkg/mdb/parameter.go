@@ -43,9 +43,11 @@ type TimeAssociation struct {
 }
 
 // ParameterInstanceRef names one sample of a parameter, or of a part of it.
+// Within a command or an argument type it may name an argument instead.
 type ParameterInstanceRef struct {
 	Source             Source
-	Parameter          *Parameter
+	Parameter          *Parameter // nil if Argument is set
+	Argument           string     // the name of an argument of the command at hand
 	Path               []PathStep // into aggregates and arrays; checked against the type
 	Instance           int        // 0 is the latest sample, -1 the one before
 	UseCalibratedValue bool

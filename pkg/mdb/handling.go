@@ -1,0 +1,111 @@
+package mdb
+
+import (
+	"errors"
+	"fmt"
+	"strconv"
+	"strings"
+	"time"
+)
+
+// The names of the AncillaryData of a MetaCommand that make up its Handling.
+const (
+	DelayData          = "perigee.delay"
+	PredecessorData    = "perigee.predecessor"
+	HazardousData      = "perigee.hazardous"
+	TestOnlyData       = "perigee.test_only"
+	InitOnlyData       = "perigee.init_only"
+	VirtualChannelData = "VCID" // as in GovSat
+)
+
+// maxVirtualChannel is the most that the six bits of a TC frame's field hold.
+const maxVirtualChannel = 63
+
+// Handling holds the rules for sending a command that XTCE has no words for.
+type Handling struct {
+	Delay time.Duration // the wait after this command
+	// Predecessor is the short or qualified name of the command that must have
+	// been sent just before, or empty. Database.Predecessor finds it.
+	Predecessor                   string
+	Hazardous, TestOnly, InitOnly bool
+	VirtualChannel                *int // nil if none is stated
+}
+
+// Handling reads the rules from the AncillaryData of the command and of those
+// it inherits from; the nearest wins. A loaded command for which it fails is Disabled.
+func (c *MetaCommand) Handling() (Handling, error) {
+	var h Handling
+	for _, ancestor := range c.Lineage() {
+		for _, data := range ancestor.AncillaryData {
+			if err := h.set(strings.TrimSpace(data.Name), strings.TrimSpace(data.Value)); err != nil {
+				return Handling{}, fmt.Errorf("ancillary data %s is %q: %w", data.Name, data.Value, err)
+			}
+		}
+	}
+	return h, nil
+}
+
+func (h *Handling) set(name, value string) (err error) {
+	switch name = strings.ToLower(name); name {
+	case DelayData:
+		if h.Delay, err = time.ParseDuration(value); err != nil || h.Delay < 0 {
+			return errors.New("it must be a time to wait, such as 500ms or 2s")
+		}
+	case PredecessorData:
+		h.Predecessor = value
+	case HazardousData:
+		h.Hazardous, err = parseFlag(value)
+	case TestOnlyData:
+		h.TestOnly, err = parseFlag(value)
+	case InitOnlyData:
+		h.InitOnly, err = parseFlag(value)
+	case strings.ToLower(VirtualChannelData):
+		base := 10
+		if digits, isHex := strings.CutPrefix(strings.ToLower(value), "0x"); isHex {
+			value, base = digits, 16
+		}
+		channel, err := strconv.ParseUint(value, base, 8)
+		if err != nil || channel > maxVirtualChannel {
+			return fmt.Errorf("it must be one virtual channel, from 0 to %d", maxVirtualChannel)
+		}
+		h.VirtualChannel = new(int(channel))
+	default:
+		// A misspelt safeguard must not pass for a note.
+		if strings.HasPrefix(name, "perigee.") {
+			return fmt.Errorf("the name is not one of %q", []string{DelayData, PredecessorData, HazardousData, TestOnlyData, InitOnlyData})
+		}
+	}
+	return err
+}
+
+func parseFlag(value string) (bool, error) {
+	flag, err := strconv.ParseBool(value)
+	if err != nil {
+		return false, errors.New("it must be true or false")
+	}
+	return flag, nil
+}
+
+// Predecessor returns the command that must have been sent just before c, or
+// nil if there need be none. A short name means the command of c's own
+// SpaceSystem, or else the only one of that name. A loaded command for which it
+// fails is Disabled.
+func (db *Database) Predecessor(c *MetaCommand) (*MetaCommand, error) {
+	h, err := c.Handling()
+	if err != nil || h.Predecessor == "" {
+		return nil, err
+	}
+	var found []*MetaCommand
+	for _, other := range db.Commands {
+		switch {
+		case other.QualifiedName == h.Predecessor, other.Name == h.Predecessor && other.System == c.System:
+			return other, nil
+		case other.Name == h.Predecessor:
+			found = append(found, other)
+		}
+	}
+	if len(found) != 1 {
+		return nil, fmt.Errorf("ancillary data %s is %q, which must name one command and names %d", PredecessorData, h.Predecessor, len(found))
+	}
+	return found[0], nil
+}
