@@ -132,7 +132,7 @@ type CommandList struct {
 }
 
 // QueueRequest is the body of POST queue/ and hold, release, step, inhibit,
-// enable, mode or cop1. The answer is the Queue.
+// enable, mode, unlock (which lifts interlocks) or cop1. The answer is the Queue.
 type QueueRequest struct {
 	Authorship
 	// Mode, for mode, is flight, init or test.

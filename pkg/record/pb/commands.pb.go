@@ -60,6 +60,8 @@ const (
 	StepKind_STEP_KIND_DIRECTIVE StepKind = 27
 	// Another database version became the active one.
 	StepKind_STEP_KIND_DATABASE StepKind = 28
+	// An operator lifted the interlocks.
+	StepKind_STEP_KIND_UNLOCKED StepKind = 29
 )
 
 // Enum value maps for StepKind.
@@ -89,6 +91,7 @@ var (
 		26: "STEP_KIND_MODE",
 		27: "STEP_KIND_DIRECTIVE",
 		28: "STEP_KIND_DATABASE",
+		29: "STEP_KIND_UNLOCKED",
 	}
 	StepKind_value = map[string]int32{
 		"STEP_KIND_UNSPECIFIED": 0,
@@ -115,6 +118,7 @@ var (
 		"STEP_KIND_MODE":        26,
 		"STEP_KIND_DIRECTIVE":   27,
 		"STEP_KIND_DATABASE":    28,
+		"STEP_KIND_UNLOCKED":    29,
 	}
 )
 
@@ -455,10 +459,8 @@ type QueueEntry struct {
 	Hazardous         bool   `protobuf:"varint,26,opt,name=hazardous,proto3" json:"hazardous,omitempty"`
 	NeedsConfirmation bool   `protobuf:"varint,27,opt,name=needs_confirmation,json=needsConfirmation,proto3" json:"needs_confirmation,omitempty"`
 	NeedsApproval     bool   `protobuf:"varint,28,opt,name=needs_approval,json=needsApproval,proto3" json:"needs_approval,omitempty"`
-	// The least time from its sending to the next entry's.
-	DelayAfter    int64 `protobuf:"varint,29,opt,name=delay_after,json=delayAfter,proto3" json:"delay_after,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	unknownFields     protoimpl.UnknownFields
+	sizeCache         protoimpl.SizeCache
 }
 
 func (x *QueueEntry) Reset() {
@@ -631,13 +633,6 @@ func (x *QueueEntry) GetNeedsApproval() bool {
 	return false
 }
 
-func (x *QueueEntry) GetDelayAfter() int64 {
-	if x != nil {
-		return x.DelayAfter
-	}
-	return 0
-}
-
 // CommandArgument is an argument's engineering value, as text.
 type CommandArgument struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
@@ -763,10 +758,13 @@ func (x *TelemetryCheck) GetTimeout() int64 {
 
 // FileTransfer is a file for the spacecraft.
 type FileTransfer struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
-	Source        string                 `protobuf:"bytes,1,opt,name=source,proto3" json:"source,omitempty"`
-	Destination   string                 `protobuf:"bytes,2,opt,name=destination,proto3" json:"destination,omitempty"`
-	Data          []byte                 `protobuf:"bytes,3,opt,name=data,proto3" json:"data,omitempty"`
+	state       protoimpl.MessageState `protogen:"open.v1"`
+	Source      string                 `protobuf:"bytes,1,opt,name=source,proto3" json:"source,omitempty"`
+	Destination string                 `protobuf:"bytes,2,opt,name=destination,proto3" json:"destination,omitempty"`
+	Data        []byte                 `protobuf:"bytes,3,opt,name=data,proto3" json:"data,omitempty"`
+	// The commands that the file holds, by command, arguments and source. The transfer
+	// takes their highest significance, and needs a command mode that allows them all.
+	Holds         []*QueueEntry `protobuf:"bytes,4,rep,name=holds,proto3" json:"holds,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -818,6 +816,13 @@ func (x *FileTransfer) GetDestination() string {
 func (x *FileTransfer) GetData() []byte {
 	if x != nil {
 		return x.Data
+	}
+	return nil
+}
+
+func (x *FileTransfer) GetHolds() []*QueueEntry {
+	if x != nil {
+		return x.Holds
 	}
 	return nil
 }
@@ -951,11 +956,10 @@ type QueueState struct {
 	Active  []*EntryState `protobuf:"bytes,11,rep,name=active,proto3" json:"active,omitempty"`
 	Ended   []*EntryState `protobuf:"bytes,12,rep,name=ended,proto3" json:"ended,omitempty"`
 	Keys    []*KnownKey   `protobuf:"bytes,13,rep,name=keys,proto3" json:"keys,omitempty"`
-	// The entry that went last: its name, unless it failed, its id, when, and the wait after it.
-	LastName      string `protobuf:"bytes,14,opt,name=last_name,json=lastName,proto3" json:"last_name,omitempty"`
-	LastId        string `protobuf:"bytes,15,opt,name=last_id,json=lastId,proto3" json:"last_id,omitempty"`
-	LastTime      int64  `protobuf:"fixed64,16,opt,name=last_time,json=lastTime,proto3" json:"last_time,omitempty"`
-	LastDelay     int64  `protobuf:"varint,17,opt,name=last_delay,json=lastDelay,proto3" json:"last_delay,omitempty"`
+	// When an entry last went.
+	LastSent int64 `protobuf:"fixed64,14,opt,name=last_sent,json=lastSent,proto3" json:"last_sent,omitempty"`
+	// The entry that went last, even if it is no longer among the ended.
+	Last          *EntryState `protobuf:"bytes,15,opt,name=last,proto3" json:"last,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1081,32 +1085,18 @@ func (x *QueueState) GetKeys() []*KnownKey {
 	return nil
 }
 
-func (x *QueueState) GetLastName() string {
+func (x *QueueState) GetLastSent() int64 {
 	if x != nil {
-		return x.LastName
-	}
-	return ""
-}
-
-func (x *QueueState) GetLastId() string {
-	if x != nil {
-		return x.LastId
-	}
-	return ""
-}
-
-func (x *QueueState) GetLastTime() int64 {
-	if x != nil {
-		return x.LastTime
+		return x.LastSent
 	}
 	return 0
 }
 
-func (x *QueueState) GetLastDelay() int64 {
+func (x *QueueState) GetLast() *EntryState {
 	if x != nil {
-		return x.LastDelay
+		return x.Last
 	}
-	return 0
+	return nil
 }
 
 // EntryState is a queue entry and what has become of it.
@@ -1398,7 +1388,7 @@ const file_perigee_v1_commands_proto_rawDesc = "" +
 	"\x06result\x18\x13 \x01(\tR\x06result\x12\x12\n" +
 	"\x04mode\x18\x14 \x01(\tR\x04mode\x12\x1a\n" +
 	"\bprogress\x18\x15 \x01(\x04R\bprogressB\b\n" +
-	"\x06_count\"\xdb\x05\n" +
+	"\x06_count\"\xba\x05\n" +
 	"\n" +
 	"QueueEntry\x12\x18\n" +
 	"\acommand\x18\x01 \x01(\tR\acommand\x129\n" +
@@ -1425,9 +1415,7 @@ const file_perigee_v1_commands_proto_rawDesc = "" +
 	"\awarning\x18\x19 \x01(\tR\awarning\x12\x1c\n" +
 	"\thazardous\x18\x1a \x01(\bR\thazardous\x12-\n" +
 	"\x12needs_confirmation\x18\x1b \x01(\bR\x11needsConfirmation\x12%\n" +
-	"\x0eneeds_approval\x18\x1c \x01(\bR\rneedsApproval\x12\x1f\n" +
-	"\vdelay_after\x18\x1d \x01(\x03R\n" +
-	"delayAfterB\x05\n" +
+	"\x0eneeds_approval\x18\x1c \x01(\bR\rneedsApprovalB\x05\n" +
 	"\x03_vc\";\n" +
 	"\x0fCommandArgument\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x14\n" +
@@ -1436,11 +1424,12 @@ const file_perigee_v1_commands_proto_rawDesc = "" +
 	"\tparameter\x18\x01 \x01(\tR\tparameter\x12\x1a\n" +
 	"\boperator\x18\x02 \x01(\tR\boperator\x12\x14\n" +
 	"\x05value\x18\x03 \x01(\tR\x05value\x12\x18\n" +
-	"\atimeout\x18\x04 \x01(\x03R\atimeout\"\\\n" +
+	"\atimeout\x18\x04 \x01(\x03R\atimeout\"\x8a\x01\n" +
 	"\fFileTransfer\x12\x16\n" +
 	"\x06source\x18\x01 \x01(\tR\x06source\x12 \n" +
 	"\vdestination\x18\x02 \x01(\tR\vdestination\x12\x12\n" +
-	"\x04data\x18\x03 \x01(\fR\x04data\"6\n" +
+	"\x04data\x18\x03 \x01(\fR\x04data\x12,\n" +
+	"\x05holds\x18\x04 \x03(\v2\x16.perigee.v1.QueueEntryR\x05holds\"6\n" +
 	"\n" +
 	"RequestKey\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x16\n" +
@@ -1452,7 +1441,7 @@ const file_perigee_v1_commands_proto_rawDesc = "" +
 	"spacecraft\x1aU\n" +
 	"\x0fSpacecraftEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12,\n" +
-	"\x05value\x18\x02 \x01(\v2\x16.perigee.v1.QueueStateR\x05value:\x028\x01\"\xa9\x05\n" +
+	"\x05value\x18\x02 \x01(\v2\x16.perigee.v1.QueueStateR\x05value:\x028\x01\"\x80\x05\n" +
 	"\n" +
 	"QueueState\x12\x14\n" +
 	"\x05epoch\x18\x01 \x01(\x04R\x05epoch\x12\x16\n" +
@@ -1469,11 +1458,8 @@ const file_perigee_v1_commands_proto_rawDesc = "" +
 	"\x06active\x18\v \x03(\v2\x16.perigee.v1.EntryStateR\x06active\x12,\n" +
 	"\x05ended\x18\f \x03(\v2\x16.perigee.v1.EntryStateR\x05ended\x12(\n" +
 	"\x04keys\x18\r \x03(\v2\x14.perigee.v1.KnownKeyR\x04keys\x12\x1b\n" +
-	"\tlast_name\x18\x0e \x01(\tR\blastName\x12\x17\n" +
-	"\alast_id\x18\x0f \x01(\tR\x06lastId\x12\x1b\n" +
-	"\tlast_time\x18\x10 \x01(\x10R\blastTime\x12\x1d\n" +
-	"\n" +
-	"last_delay\x18\x11 \x01(\x03R\tlastDelay\x1a9\n" +
+	"\tlast_sent\x18\x0e \x01(\x10R\blastSent\x12*\n" +
+	"\x04last\x18\x0f \x01(\v2\x16.perigee.v1.EntryStateR\x04last\x1a9\n" +
 	"\vCountsEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\rR\x03key\x12\x14\n" +
 	"\x05value\x18\x02 \x01(\rR\x05value:\x028\x01\"\xe8\x01\n" +
@@ -1504,7 +1490,7 @@ const file_perigee_v1_commands_proto_rawDesc = "" +
 	"KIND_CLAIM\x10\x01\x12\x0e\n" +
 	"\n" +
 	"KIND_RENEW\x10\x02\x12\x10\n" +
-	"\fKIND_RELEASE\x10\x03*\xb8\x04\n" +
+	"\fKIND_RELEASE\x10\x03*\xd0\x04\n" +
 	"\bStepKind\x12\x19\n" +
 	"\x15STEP_KIND_UNSPECIFIED\x10\x00\x12\x15\n" +
 	"\x11STEP_KIND_REFUSED\x10\x01\x12\x14\n" +
@@ -1530,7 +1516,8 @@ const file_perigee_v1_commands_proto_rawDesc = "" +
 	"\x11STEP_KIND_ENABLED\x10\x19\x12\x12\n" +
 	"\x0eSTEP_KIND_MODE\x10\x1a\x12\x17\n" +
 	"\x13STEP_KIND_DIRECTIVE\x10\x1b\x12\x16\n" +
-	"\x12STEP_KIND_DATABASE\x10\x1cB1Z/github.com/perigee-ground/perigee/pkg/record/pbb\x06proto3"
+	"\x12STEP_KIND_DATABASE\x10\x1c\x12\x16\n" +
+	"\x12STEP_KIND_UNLOCKED\x10\x1dB1Z/github.com/perigee-ground/perigee/pkg/record/pbb\x06proto3"
 
 var (
 	file_perigee_v1_commands_proto_rawDescOnce sync.Once
@@ -1570,24 +1557,26 @@ var file_perigee_v1_commands_proto_depIdxs = []int32{
 	4,  // 3: perigee.v1.QueueEntry.arguments:type_name -> perigee.v1.CommandArgument
 	6,  // 4: perigee.v1.QueueEntry.transfer:type_name -> perigee.v1.FileTransfer
 	5,  // 5: perigee.v1.QueueEntry.checks:type_name -> perigee.v1.TelemetryCheck
-	13, // 6: perigee.v1.CommandState.spacecraft:type_name -> perigee.v1.CommandState.SpacecraftEntry
-	2,  // 7: perigee.v1.QueueState.held:type_name -> perigee.v1.CommandStep
-	2,  // 8: perigee.v1.QueueState.inhibited:type_name -> perigee.v1.CommandStep
-	14, // 9: perigee.v1.QueueState.counts:type_name -> perigee.v1.QueueState.CountsEntry
-	10, // 10: perigee.v1.QueueState.waiting:type_name -> perigee.v1.EntryState
-	10, // 11: perigee.v1.QueueState.active:type_name -> perigee.v1.EntryState
-	10, // 12: perigee.v1.QueueState.ended:type_name -> perigee.v1.EntryState
-	11, // 13: perigee.v1.QueueState.keys:type_name -> perigee.v1.KnownKey
-	2,  // 14: perigee.v1.EntryState.request:type_name -> perigee.v1.CommandStep
-	2,  // 15: perigee.v1.EntryState.steps:type_name -> perigee.v1.CommandStep
-	7,  // 16: perigee.v1.KnownKey.key:type_name -> perigee.v1.RequestKey
-	1,  // 17: perigee.v1.UplinkLease.kind:type_name -> perigee.v1.UplinkLease.Kind
-	9,  // 18: perigee.v1.CommandState.SpacecraftEntry.value:type_name -> perigee.v1.QueueState
-	19, // [19:19] is the sub-list for method output_type
-	19, // [19:19] is the sub-list for method input_type
-	19, // [19:19] is the sub-list for extension type_name
-	19, // [19:19] is the sub-list for extension extendee
-	0,  // [0:19] is the sub-list for field type_name
+	3,  // 6: perigee.v1.FileTransfer.holds:type_name -> perigee.v1.QueueEntry
+	13, // 7: perigee.v1.CommandState.spacecraft:type_name -> perigee.v1.CommandState.SpacecraftEntry
+	2,  // 8: perigee.v1.QueueState.held:type_name -> perigee.v1.CommandStep
+	2,  // 9: perigee.v1.QueueState.inhibited:type_name -> perigee.v1.CommandStep
+	14, // 10: perigee.v1.QueueState.counts:type_name -> perigee.v1.QueueState.CountsEntry
+	10, // 11: perigee.v1.QueueState.waiting:type_name -> perigee.v1.EntryState
+	10, // 12: perigee.v1.QueueState.active:type_name -> perigee.v1.EntryState
+	10, // 13: perigee.v1.QueueState.ended:type_name -> perigee.v1.EntryState
+	11, // 14: perigee.v1.QueueState.keys:type_name -> perigee.v1.KnownKey
+	10, // 15: perigee.v1.QueueState.last:type_name -> perigee.v1.EntryState
+	2,  // 16: perigee.v1.EntryState.request:type_name -> perigee.v1.CommandStep
+	2,  // 17: perigee.v1.EntryState.steps:type_name -> perigee.v1.CommandStep
+	7,  // 18: perigee.v1.KnownKey.key:type_name -> perigee.v1.RequestKey
+	1,  // 19: perigee.v1.UplinkLease.kind:type_name -> perigee.v1.UplinkLease.Kind
+	9,  // 20: perigee.v1.CommandState.SpacecraftEntry.value:type_name -> perigee.v1.QueueState
+	21, // [21:21] is the sub-list for method output_type
+	21, // [21:21] is the sub-list for method input_type
+	21, // [21:21] is the sub-list for extension type_name
+	21, // [21:21] is the sub-list for extension extendee
+	0,  // [0:21] is the sub-list for field type_name
 }
 
 func init() { file_perigee_v1_commands_proto_init() }
