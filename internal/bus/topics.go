@@ -22,6 +22,7 @@ const (
 	Alarms             Topic = "alarms"
 	Commands           Topic = "commands"
 	Uplink             Topic = "uplink"
+	CLCWs              Topic = "clcws"
 	Events             Topic = "events"
 	Catalog            Topic = "catalog"
 	Rejects            Topic = "rejects"
@@ -31,7 +32,7 @@ const (
 
 // Topics lists the standard topics.
 func Topics() []Topic {
-	return []Topic{Frames, Packets, Parameters, Alarms, Commands, Uplink, Events, Catalog, Rejects, PlaybackPackets, PlaybackParameters}
+	return []Topic{Frames, Packets, Parameters, Alarms, Commands, Uplink, CLCWs, Events, Catalog, Rejects, PlaybackPackets, PlaybackParameters}
 }
 
 // Name returns a topic's name in Kafka.

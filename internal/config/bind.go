@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/agnivade/levenshtein"
 	"go.yaml.in/yaml/v3"
@@ -48,6 +49,14 @@ func (d *document) bind(node *yaml.Node, path string, target any) {
 		return
 	case *link.RS:
 		*target = link.RS{Interleave: 1, DualBasis: true}
+	case *time.Duration:
+		if text, ok := d.scalar(node, path); ok {
+			var err error
+			if *target, err = time.ParseDuration(strings.ReplaceAll(text, " ", "")); err != nil {
+				d.failf(path, "%.80q is not a time with its unit, such as 500ms or 10s", text)
+			}
+		}
+		return
 	case encoding.TextUnmarshaler:
 		if text, ok := d.scalar(node, path); ok {
 			if err := target.UnmarshalText([]byte(text)); err != nil {

@@ -80,6 +80,7 @@ func (l *loader) spacecraft(node *yaml.Node, path string) Spacecraft {
 		Time          yaml.Node   `yaml:"time"`
 		JoinNodes     []yaml.Node `yaml:"join"`
 		LinkNodes     []yaml.Node `yaml:"links"`
+		UplinkNode    yaml.Node   `yaml:"uplink"`
 	}
 	l.bind(node, path, &entry)
 	craft := entry.Spacecraft
@@ -107,6 +108,7 @@ func (l *loader) spacecraft(node *yaml.Node, path string) Spacecraft {
 	for i := 0; i < len(entry.LinkNodes) && !l.hopeless(); i++ {
 		craft.Links = append(craft.Links, l.link(&entry.LinkNodes[i], join(join(path, "links"), i)))
 	}
+	craft.Uplink = l.uplink(&entry.UplinkNode, join(path, "uplink"), craft.Links)
 	return craft
 }
 

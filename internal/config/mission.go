@@ -26,6 +26,8 @@ type Spacecraft struct {
 	// Join lists the APIDs whose segmented packets are joined.
 	Join  []packet.JoinRule
 	Links []Link
+	// Uplink is nil for a spacecraft that takes no commands.
+	Uplink *Uplink
 	// RootPlace and TimePlace are the FILE:LINE of the two keys that can be
 	// checked only against the database. They are empty if the key is absent.
 	RootPlace, TimePlace string
