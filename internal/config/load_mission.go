@@ -78,6 +78,7 @@ func (l *loader) spacecraft(node *yaml.Node, path string) Spacecraft {
 		Root          string      `yaml:"root"`
 		RoundIntegers bool        `yaml:"round_integers"`
 		Time          yaml.Node   `yaml:"time"`
+		TransferNode  yaml.Node   `yaml:"file_transfer"`
 		JoinNodes     []yaml.Node `yaml:"join"`
 		LinkNodes     []yaml.Node `yaml:"links"`
 		UplinkNode    yaml.Node   `yaml:"uplink"`
@@ -100,6 +101,7 @@ func (l *loader) spacecraft(node *yaml.Node, path string) Spacecraft {
 	craft.Decode = l.packetTime(&entry.Time, join(path, "time"))
 	craft.Decode.Root, craft.Decode.RoundIntegers = entry.Root, entry.RoundIntegers
 	craft.RootPlace, craft.TimePlace = l.place(join(path, "root")), l.place(join(path, "time"))
+	craft.FileTransfer = l.fileTransfer(&entry.TransferNode, join(path, "file_transfer"))
 	l.checkLanes(join(path, "lanes"), craft.Lanes)
 	l.checkSequence(join(path, "sequence"), craft.Sequence)
 	for i := 0; i < len(entry.JoinNodes) && !l.hopeless(); i++ {

@@ -28,6 +28,8 @@ type Spacecraft struct {
 	Links []Link
 	// Uplink is nil for a spacecraft that takes no commands.
 	Uplink *Uplink
+	// FileTransfer is nil if the spacecraft takes no files.
+	FileTransfer *FileTransfer
 	// RootPlace and TimePlace are the FILE:LINE of the two keys that can be
 	// checked only against the database. They are empty if the key is absent.
 	RootPlace, TimePlace string
