@@ -27,19 +27,20 @@ var (
 	allDirectives = slices.Concat(headerDirectives, []string{"VERIFY", "SEQUENCE_WINDOW", "ENDCMD"})
 )
 
-// directive reads a record that starts with an asterisk.
-func (p *parser) directive(record string) {
+// splitDirective reads what follows an asterisk: NAME{=}{values}.
+func splitDirective(record string) (name string, values []string, err error) {
 	record = strings.TrimSpace(record)
-	end := strings.IndexFunc(record, func(r rune) bool { return r != '_' && !unicode.IsLetter(r) && !unicode.IsDigit(r) })
-	if end < 0 {
-		end = len(record)
-	}
-	name := strings.ToUpper(record[:end])
+	rest := strings.TrimLeftFunc(record, func(r rune) bool { return r == '_' || unicode.IsLetter(r) || unicode.IsDigit(r) })
+	values, _, err = splitRecord(strings.TrimPrefix(strings.TrimSpace(rest), "="))
+	return strings.ToUpper(strings.TrimSuffix(record, rest)), values, err
+}
+
+func (p *parser) directive(record string) {
+	name, values, err := splitDirective(record)
 	if !slices.Contains(allDirectives, name) {
-		p.errorf(p.line, "*%s is not a directive, and a comment starts with #%s", name, suggest.Hint(name, slices.Values(allDirectives)))
+		p.errorf(p.line, "*%s is not a directive (a comment starts with #)%s", name, suggest.Hint(name, slices.Values(allDirectives)))
 		return
 	}
-	values, _, err := splitRecord(strings.TrimPrefix(strings.TrimSpace(record[end:]), "="))
 	if err == nil {
 		err = p.obey(name, values)
 	}
