@@ -30,6 +30,7 @@ bench:
 	go run ./bench/fec
 	go run ./bench/decode
 	go run ./bench/pipeline
+	go run ./bench/command
 
 lint: $(LINT)
 	$(LINT) run ./...

@@ -68,7 +68,12 @@ func run(ctx context.Context, s settings) error {
 		return err
 	}
 	defer station.Close()
-	process, address, err := startPerigee(s.binary, dir, station.Addr().String())
+	uplink, err := net.Listen("tcp", "127.0.0.1:0") // no command is sent
+	if err != nil {
+		return err
+	}
+	defer uplink.Close()
+	process, address, err := startPerigee(s.binary, dir, station.Addr().String(), uplink.Addr().String())
 	if err != nil {
 		return err
 	}
@@ -87,8 +92,8 @@ func run(ctx context.Context, s settings) error {
 	return nil
 }
 
-func startPerigee(binary, dir, station string) (process *launch.Process, address string, err error) {
-	mission, err := wise.Write(dir, station)
+func startPerigee(binary, dir, downlink, uplink string) (process *launch.Process, address string, err error) {
+	mission, err := wise.Write(dir, downlink, uplink)
 	if err != nil {
 		return nil, "", err
 	}

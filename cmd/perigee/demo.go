@@ -3,7 +3,6 @@ package main
 import (
 	"context"
 	"log/slog"
-	"net"
 	"os"
 	"path/filepath"
 	"time"
@@ -25,7 +24,8 @@ func newDemoCommand() *cobra.Command {
 		Use:   "demo",
 		Short: "Run everything, with a simulated spacecraft",
 		Long: `Run all the services and a simulated spacecraft like WISE, and show its live
-values. Its transmitter overheats, so an alarm comes within seconds.
+values. Its transmitter overheats, so an alarm comes within seconds. It obeys
+the commands of "perigee cmd send".
 
 The demo takes free loopback ports, and removes its data when it stops.`,
 		Example: "  perigee demo\n  perigee demo --duration 30s --listen " + defaultListen,
@@ -51,12 +51,12 @@ func runDemo(cmd *cobra.Command, options serverOptions, duration time.Duration) 
 	}
 	defer os.RemoveAll(dir)
 	options.data = filepath.Join(dir, "data")
-	station, err := net.Listen("tcp", anyLoopbackPort)
+	station, err := sim.Listen(anyLoopbackPort, anyLoopbackPort)
 	if err != nil {
 		return err
 	}
 	defer station.Close()
-	missionFile, err := wise.Write(dir, station.Addr().String())
+	missionFile, err := wise.Write(dir, station.Downlink.Addr().String(), station.Uplink.Addr().String())
 	if err != nil {
 		return err
 	}
@@ -75,7 +75,7 @@ func runDemo(cmd *cobra.Command, options serverOptions, duration time.Duration) 
 		flight := sim.Options{Seed: 1, Start: tai.Now(), Interval: time.Second, BitErrorRate: simBitErrorRate}
 		screen := demoScreen{out: cmd.OutOrStdout(), terminal: isTerminal(cmd.OutOrStdout()), url: url, client: client.New(url)}
 		group, ctx := errgroup.WithContext(ctx)
-		group.Go(func() error { return sim.Serve(ctx, station, flight) })
+		group.Go(func() error { return station.Serve(ctx, flight) })
 		group.Go(func() error { return screen.run(ctx) })
 		return group.Wait()
 	})

@@ -63,6 +63,7 @@ func (s *demoScreen) heading() string {
 	return fmt.Sprintf(`Perigee is at %[1]s, with a simulated spacecraft. Ctrl-C stops it.
 In another terminal, try:  export PERIGEE_URL=%[1]s
   perigee status;  perigee query --parameter BUS_VOLTAGE;  perigee tail alarms
+  perigee cmd send HEATER_ON;  perigee cmd send SET_THERMOSTAT TEMPERATURE=18;  perigee cmd history
 `, s.url)
 }
 
@@ -74,7 +75,8 @@ func (s *demoScreen) refresh(ctx context.Context) error {
 	)
 	shown := url.Values{"parameter": {
 		"BUS_VOLTAGE", "BATTERY_CURRENT", "BATTERY_CHARGE", "CHARGER", "TRANSMITTER", "TRANSMITTER_TEMP",
-		"PANEL_TEMP[0]", "QUATERNION.W", "WHEEL_SPEED[0]", "RECORDER_USED", "DETECTOR_BIAS", "FOCAL_PLANE_TEMP[3]",
+		"PANEL_TEMP[0]", "QUATERNION.W", "WHEEL_SPEED[0]", "DETECTOR_BIAS",
+		"FLIGHT_MODE", "BATTERY_HEATER", "HEATER_SETPOINT", "COMMANDS_ACCEPTED",
 	}}
 	if err := s.client.JSON(ctx, http.MethodGet, client.SpacecraftPath("wise", "values"), shown, nil, &values); err != nil {
 		return err

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"net"
 	"os"
 	"time"
 
@@ -19,10 +18,10 @@ import (
 const simBitErrorRate = 2e-4
 
 type simFlags struct {
-	options     sim.Options
-	listen, out string
-	count       int
-	packets     bool
+	options             sim.Options
+	listen, uplink, out string
+	count               int
+	packets             bool
 }
 
 func newSimCommand() *cobra.Command {
@@ -31,7 +30,8 @@ func newSimCommand() *cobra.Command {
 		Use:   "sim",
 		Short: "Simulate the spacecraft of examples/wise and its ground station",
 		Long: `Sim sends a simulated spacecraft's housekeeping, as 1264-byte CADUs with channel
-errors, to whoever connects. With --out it writes a capture instead.`,
+errors, to whoever connects. The spacecraft obeys the CLTUs that come to --uplink,
+and prints a line for each command and file. With --out, sim writes a capture instead.`,
 		Example: `  perigee sim &
   perigee up examples/wise/mission.yaml
 
@@ -40,17 +40,21 @@ errors, to whoever connects. With --out it writes a capture instead.`,
 		RunE: func(cmd *cobra.Command, _ []string) error { return f.run(cmd) },
 	}
 	flags := cmd.Flags()
-	flags.StringVar(&f.listen, "listen", wise.Station, "the ground station's `address`")
+	flags.StringVar(&f.listen, "listen", wise.Downlink, "the `address` of the ground station's downlink")
+	flags.StringVar(&f.uplink, "uplink", wise.Uplink, "the `address` of the ground station's uplink")
+	flags.BoolVar(&f.options.COP1, "cop1", false, "run a FARM-1 on virtual channel 1, and put CLCWs in the downlink")
+	flags.Float64Var(&f.options.FrameLoss, "frame-loss", 0, "the chance that a frame is lost, up or down")
 	flags.StringVarP(&f.out, "out", "o", "", "write to this `file` (- for standard output), and stop")
 	flags.IntVar(&f.count, "count", 600, "the number of packets that --out writes")
 	flags.BoolVar(&f.packets, "packets", false, "make --out write bare packets, not CADUs")
-	flags.Uint64Var(&f.options.Seed, "seed", 1, "the seed of sensor noise and channel errors")
+	flags.Uint64Var(&f.options.Seed, "seed", 1, "the seed of sensor noise, channel errors and frame loss")
 	flags.DurationVar(&f.options.Interval, "interval", time.Second, "the time between packets")
 	flags.Float64Var(&f.options.BitErrorRate, "bit-error-rate", simBitErrorRate, "the chance that the channel flips a bit")
 	flags.Func("start", "the `time` of the first packet (default now)", func(text string) error {
 		return f.options.Start.UnmarshalText([]byte(text))
 	})
 	cmd.MarkFlagsMutuallyExclusive("listen", "out")
+	cmd.MarkFlagsMutuallyExclusive("uplink", "out")
 	return cmd
 }
 
@@ -74,12 +78,13 @@ func (f *simFlags) run(cmd *cobra.Command) error {
 	case f.packets || cmd.Flags().Changed("count"):
 		return usagef("--packets and --count need --out")
 	}
-	listener, err := net.Listen("tcp", f.listen)
+	station, err := sim.Listen(f.listen, f.uplink)
 	if err != nil {
 		return err
 	}
-	fmt.Fprintln(cmd.ErrOrStderr(), "The ground station is at", listener.Addr())
-	return sim.Serve(cmd.Context(), listener, f.options)
+	fmt.Fprintf(cmd.ErrOrStderr(), "The ground station's downlink is at %v, and its uplink at %v\n", station.Downlink.Addr(), station.Uplink.Addr())
+	f.options.Report = func(arrival sim.Arrival) { fmt.Fprintln(cmd.OutOrStdout(), arrival) }
+	return station.Serve(cmd.Context(), f.options)
 }
 
 func (f *simFlags) write(cmd *cobra.Command, w io.Writer) error {

@@ -15,3 +15,7 @@ spacecraft:
           randomized: true
           rs: {interleave: 5, virtual_fill: 3, dual_basis: true}
           scid: 163
+    # CLTUs at 2000 bit/s on virtual channels 0 to 2, without COP-1.
+    uplink:
+      preset: wise
+      tcp_client: 127.0.0.1:10025

@@ -8,8 +8,11 @@ import (
 	"strings"
 )
 
-// Station is the address at which mission.yaml expects the ground station.
-const Station = "127.0.0.1:10015"
+// The addresses at which mission.yaml expects the ground station.
+const (
+	Downlink = "127.0.0.1:10015"
+	Uplink   = "127.0.0.1:10025"
+)
 
 var (
 	//go:embed mission.yaml
@@ -18,12 +21,12 @@ var (
 	database []byte
 )
 
-// Write puts the example's files in dir, with the ground station at another
-// address, and returns the mission file's path.
-func Write(dir, station string) (string, error) {
+// Write puts the example's files in dir, with the ground station at other
+// addresses, and returns the mission file's path.
+func Write(dir, downlink, uplink string) (string, error) {
 	if err := os.WriteFile(filepath.Join(dir, "wise.xml"), database, 0o600); err != nil {
 		return "", err
 	}
 	path := filepath.Join(dir, "mission.yaml")
-	return path, os.WriteFile(path, []byte(strings.Replace(mission, Station, station, 1)), 0o600)
+	return path, os.WriteFile(path, []byte(strings.NewReplacer(Downlink, downlink, Uplink, uplink).Replace(mission)), 0o600)
 }

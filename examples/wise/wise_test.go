@@ -12,7 +12,7 @@ import (
 )
 
 func TestWriteMovesTheStation(t *testing.T) {
-	path, err := wise.Write(t.TempDir(), "127.0.0.1:4711")
+	path, err := wise.Write(t.TempDir(), "127.0.0.1:4711", "127.0.0.1:4712")
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -22,6 +22,9 @@ func TestWriteMovesTheStation(t *testing.T) {
 	}
 	if link := mission.Spacecraft[0].Links[0]; link.TCPClient != "127.0.0.1:4711" || link.Frames.UnitLength() != 1264 {
 		t.Errorf("the link is %+v, with %+v", link, link.Frames)
+	}
+	if uplink := mission.Spacecraft[0].Uplink; uplink.TCPClient != "127.0.0.1:4712" {
+		t.Errorf("the uplink is %+v", uplink)
 	}
 }
 

@@ -36,7 +36,12 @@ func newDownlink(options Options) (*downlink, error) {
 		return nil, err
 	}
 	d, channel := &downlink{spacecraft: spacecraft}, newChannel(options)
-	d.radio, err = link.NewTransmitter(linkSettings(), func(cadu []byte) {
+	settings, loss := linkSettings(), newFrameLoss(options, 4)
+	settings.OCF = options.COP1
+	d.radio, err = link.NewTransmitter(settings, func(cadu []byte) {
+		if loss.strikes() {
+			return
+		}
 		channel.damage(cadu)
 		d.received = append(d.received, cadu...)
 	})

@@ -75,7 +75,7 @@ func TestChannelFlipsBitsAtTheRateAsked(t *testing.T) {
 }
 
 func TestStationServesClientsThatComeAndGo(t *testing.T) {
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	station, err := Listen("127.0.0.1:0", "127.0.0.1:0")
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -83,9 +83,9 @@ func TestStationServesClientsThatComeAndGo(t *testing.T) {
 	options.Interval = Tick
 	ctx, stop := context.WithCancel(t.Context())
 	done := make(chan error, 1)
-	go func() { done <- Serve(ctx, listener, options) }()
+	go func() { done <- station.Serve(ctx, options) }()
 	for range 3 {
-		conn, err := net.Dial("tcp", listener.Addr().String())
+		conn, err := net.Dial("tcp", station.Downlink.Addr().String())
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -1,5 +1,5 @@
 // Package sim simulates a spacecraft like WISE, whose database is in
-// examples/wise, and the ground station that receives it.
+// examples/wise, and the ground station that receives and commands it.
 package sim
 
 import (
@@ -35,6 +35,12 @@ type Options struct {
 	Interval time.Duration
 	// BitErrorRate is the chance that the channel flips a bit.
 	BitErrorRate float64
+	// FrameLoss is the chance that a frame is lost whole, on its way up or down.
+	FrameLoss float64
+	// COP1 runs a FARM-1 on the uplink's virtual channel 1, and puts its CLCW in each frame of the downlink.
+	COP1 bool
+	// Report, if set, is told of each arrival, one at a time.
+	Report func(Arrival)
 }
 
 // Validate says which option is wrong.
@@ -44,6 +50,9 @@ func (o Options) Validate() error {
 	}
 	if !(o.BitErrorRate >= 0 && o.BitErrorRate <= 0.5) {
 		return fmt.Errorf("the bit error rate must be from 0 to 0.5, not %v", o.BitErrorRate)
+	}
+	if !(o.FrameLoss >= 0 && o.FrameLoss < 1) {
+		return fmt.Errorf("the frame loss must be at least 0 and less than 1, not %v", o.FrameLoss)
 	}
 	return nil
 }
