@@ -28,18 +28,30 @@ type Handling struct {
 	// been sent just before, or empty. Database.Predecessor finds it.
 	Predecessor                   string
 	Hazardous, TestOnly, InitOnly bool
-	VirtualChannel                *int // nil if none is stated
+	// VirtualChannel is the first that the nearest VCID lists, or nil if there is none.
+	VirtualChannel *int
 }
 
-// Handling reads the rules from the AncillaryData of the command and of those
-// it inherits from; the nearest wins. A loaded command for which it fails is Disabled.
+// Handling reads the rules from the AncillaryData of the command, of those it
+// inherits from and of their containers; the nearest wins. A loaded command for
+// which it fails is Disabled.
 func (c *MetaCommand) Handling() (Handling, error) {
-	var h Handling
+	var notes []AncillaryData
+	for _, container := range c.Layout() {
+		if !c.ownsContainer(container) {
+			notes = append(notes, container.AncillaryData...)
+		}
+	}
 	for _, ancestor := range c.Lineage() {
-		for _, data := range ancestor.AncillaryData {
-			if err := h.set(strings.TrimSpace(data.Name), strings.TrimSpace(data.Value)); err != nil {
-				return Handling{}, fmt.Errorf("ancillary data %s is %q: %w", data.Name, data.Value, err)
-			}
+		if container := ancestor.CommandContainer; container != nil {
+			notes = append(notes, container.AncillaryData...)
+		}
+		notes = append(notes, ancestor.AncillaryData...)
+	}
+	var h Handling
+	for _, data := range notes {
+		if err := h.set(strings.TrimSpace(data.Name), strings.TrimSpace(data.Value)); err != nil {
+			return Handling{}, fmt.Errorf("ancillary data %s is %q: %w", data.Name, data.Value, err)
 		}
 	}
 	return h, nil
@@ -60,15 +72,7 @@ func (h *Handling) set(name, value string) (err error) {
 	case InitOnlyData:
 		h.InitOnly, err = parseFlag(value)
 	case strings.ToLower(VirtualChannelData):
-		base := 10
-		if digits, isHex := strings.CutPrefix(strings.ToLower(value), "0x"); isHex {
-			value, base = digits, 16
-		}
-		channel, err := strconv.ParseUint(value, base, 8)
-		if err != nil || channel > maxVirtualChannel {
-			return fmt.Errorf("it must be one virtual channel, from 0 to %d", maxVirtualChannel)
-		}
-		h.VirtualChannel = new(int(channel))
+		h.VirtualChannel, err = parseChannels(value)
 	default:
 		// A misspelt safeguard must not pass for a note.
 		if strings.HasPrefix(name, "perigee.") {
@@ -76,6 +80,22 @@ func (h *Handling) set(name, value string) (err error) {
 		}
 	}
 	return err
+}
+
+// parseChannels returns the first of a list such as "0, 8-12" (GovSat 6.2.1).
+func parseChannels(list string) (first *int, err error) {
+	for item := range strings.SplitSeq(list, ",") {
+		for _, end := range strings.SplitN(item, "-", 2) {
+			channel, err := strconv.Atoi(strings.TrimSpace(end))
+			if err != nil || channel < 0 || channel > maxVirtualChannel {
+				return nil, fmt.Errorf("it must list virtual channels from 0 to %d, such as 1 or 0,8-12", maxVirtualChannel)
+			}
+			if first == nil {
+				first = &channel
+			}
+		}
+	}
+	return first, nil
 }
 
 func parseFlag(value string) (bool, error) {

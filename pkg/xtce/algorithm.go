@@ -36,7 +36,7 @@ func readAlgorithm(e element, a *mdb.Algorithm) {
 		})
 	}
 	inputs := e.child("InputSet")
-	for input := range inputs.each("InputParameterInstanceRef", "ParameterInstanceRef") {
+	for input := range inputs.each("InputParameterInstanceRef", "ParameterInstanceRef", "InputArgumentInstanceRef") {
 		a.Inputs = append(a.Inputs, mdb.AlgorithmParameter{Name: input.str("inputName", ""), Ref: input.instanceRef()})
 	}
 	for constant := range inputs.each("Constant") {

@@ -91,7 +91,7 @@ var angleOperators = strings.Fields("sin cos tan asin acos atan")
 func readMath(e element) (steps []mdb.MathStep) {
 	// XTCE 1.0 has its own names for operands, and one operator between two of them.
 	infix := e.child("Value", "ParameterInstanceRef").Exists()
-	for step := range e.each("Operator", "ValueOperand", "Value", "ThisParameterOperand", "ParameterInstanceRefOperand", "ParameterInstanceRef") {
+	for step := range e.each("Operator", "ValueOperand", "Value", "ThisParameterOperand", "ParameterInstanceRefOperand", "ParameterInstanceRef", "ArgumentInstanceRefOperand") {
 		switch step.Name() {
 		case "Operator":
 			operator := step.text()

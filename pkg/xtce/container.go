@@ -8,7 +8,7 @@ func readContainer(e element, c *mdb.SequenceContainer) {
 	c.Abstract = e.boolean("abstract", false)
 	c.IdlePattern = e.str("idlePattern", "")
 	if base := e.child("BaseContainer"); base.Exists() {
-		c.BaseContainer = modelOf[mdb.SequenceContainer](base.lookupPart(containerClass, "containerRef"))
+		c.BaseContainer = base.containerPart()
 		restriction := base.child("RestrictionCriteria")
 		c.RestrictionCriteria = readOptionalCriteria(restriction)
 		c.NextContainer = restriction.child("NextContainer").containerRef()
@@ -26,11 +26,13 @@ func readContainer(e element, c *mdb.SequenceContainer) {
 	}
 	for item := range e.child("EntryList").each() {
 		entry := &mdb.Entry{Source: item.source()}
-		item.scope = e.within(entry.Source, entryClass, &entry.Disabled)
+		if e.what != commandClass {
+			item.scope = e.within(entry.Source, entryClass, &entry.Disabled)
+		}
 		if readEntry(item, entry) {
 			c.Entries = append(c.Entries, entry)
 		}
-		if item.parts != nil {
+		if item.scope != e.scope && item.parts != nil {
 			e.parts = &link{item.scope, e.parts}
 		}
 	}
@@ -51,9 +53,15 @@ var entryKinds = []mdb.EntryKind{
 	mdb.ContainerSegmentRefEntry, mdb.StreamSegmentEntry, mdb.IndirectParameterRefEntry,
 }
 
+var commandEntryKinds = append([]mdb.EntryKind{mdb.ArgumentRefEntry, mdb.FixedValueEntry, mdb.ArrayArgumentRefEntry}, entryKinds...)
+
 // readEntry reports whether e takes a place in the container.
 func readEntry(e element, entry *mdb.Entry) bool {
-	for _, kind := range entryKinds {
+	kinds, holder := entryKinds, "a telemetry container or one of a CommandContainerSet"
+	if e.what == commandClass {
+		kinds, holder = commandEntryKinds, "a command's container"
+	}
+	for _, kind := range kinds {
 		if e.Name() == string(kind) {
 			entry.Kind = kind
 		}
@@ -64,7 +72,7 @@ func readEntry(e element, entry *mdb.Entry) bool {
 			e.warnf("stray", "<%s> is out of place in <EntryList>, and is left out", e.Name())
 			return false
 		}
-		e.faultf("unknown", "<%s> is no entry of a telemetry container%s", e.Name(), e.doc.hintAtWord(e.Name(), elementNames))
+		e.faultf("unknown", "<%s> is no entry of %s%s", e.Name(), holder, e.doc.hintAtWord(e.Name(), elementNames))
 		return true
 	}
 	readDescription(e, &entry.Description)
@@ -75,15 +83,17 @@ func readEntry(e element, entry *mdb.Entry) bool {
 			e.doc.entries = append(e.doc.entries, pendingEntry{e.scope, entry})
 		}
 	case mdb.ContainerRefEntry, mdb.ContainerSegmentRefEntry:
-		entry.Container = modelOf[mdb.SequenceContainer](e.lookupPart(containerClass, "containerRef"))
+		entry.Container = e.containerPart()
 	case mdb.StreamSegmentEntry:
 		entry.Stream = e.streamRef("streamRef")
 	case mdb.IndirectParameterRefEntry:
 		entry.ParameterInstance = e.needChild("ParameterInstance").instanceRef()
 		entry.AliasNameSpace = e.str("aliasNameSpace", "")
+	default:
+		readCommandEntry(e, entry)
 	}
 	switch entry.Kind {
-	case mdb.ArrayParameterRefEntry:
+	case mdb.ArrayParameterRefEntry, mdb.ArrayArgumentRefEntry:
 		entry.Dimensions = readDimensions(e.child("DimensionList"))
 		entry.LastEntryForThisArrayInstance = e.boolean("lastEntryForThisArrayInstance", false)
 	case mdb.ParameterSegmentRefEntry, mdb.ContainerSegmentRefEntry, mdb.StreamSegmentEntry:
@@ -119,22 +129,24 @@ type pendingEntry struct {
 }
 
 // checkEntries disables the entries whose parameter cannot be laid out in bits.
-// Nothing leans on an entry, so these faults spread no further.
 func (l *loader) checkEntries() {
-	known := map[*mdb.DataType]*mdb.DataType{}
 	for _, e := range l.entries {
-		if e.Disabled {
-			continue
+		if !*e.disabled {
+			checkLayout(e.scope, e.Entry, "parameter", e.Parameter.QualifiedName, e.Parameter.Type)
 		}
-		p := e.Parameter
-		switch bare := findUnencoded(p.Type, known); {
-		case bare != nil:
-			e.fault(e.Source, "missing", "type %s of parameter %s has no encoding", bare.QualifiedName, p.QualifiedName)
-		case e.Kind == mdb.ArrayParameterRefEntry && p.Type.Kind != mdb.ArrayType:
-			e.fault(e.Source, "value", "parameter %s is not an array", p.QualifiedName)
-		case p.Type.Kind == mdb.ArrayType && e.Dimensions == nil && p.Type.Dimensions == nil:
-			e.fault(e.Source, "missing", "array %s has no <DimensionList>, here or in its type", p.QualifiedName)
-		}
+	}
+	l.spreadFaults()
+}
+
+// checkLayout makes a fault of an entry whose parameter or argument has no place in bits.
+func checkLayout(s *scope, e *mdb.Entry, what, name string, t *mdb.DataType) {
+	switch bare := findUnencoded(t, s.doc.unencoded); {
+	case bare != nil:
+		s.fault(e.Source, "missing", "type %s of %s %s has no encoding", bare.QualifiedName, what, name)
+	case (e.Kind == mdb.ArrayParameterRefEntry || e.Kind == mdb.ArrayArgumentRefEntry) && t.Kind != mdb.ArrayType:
+		s.fault(e.Source, "value", "%s %s is not an array", what, name)
+	case t.Kind == mdb.ArrayType && e.Dimensions == nil && t.Dimensions == nil:
+		s.fault(e.Source, "missing", "array %s has no <DimensionList>, here or in its type", name)
 	}
 }
 

@@ -1,8 +1,6 @@
 package xtce
 
 import (
-	"strings"
-
 	"github.com/perigee-ground/perigee/pkg/mdb"
 )
 
@@ -38,8 +36,12 @@ func readConditions(parent element) (list []*mdb.MatchCriteria) {
 		switch e.Name() {
 		case "Comparison":
 			e.need("value")
+			left := e.child("ParameterInstanceRef", "ArgumentInstanceRef") // in a command's entries and types
+			if !left.Exists() {
+				left = e
+			}
 			criteria.Comparison = &mdb.Comparison{
-				Left: e.instanceRef(), Operator: oneOf(e, "comparisonOperator", mdb.Equal, operators...), Value: e.str("value", ""),
+				Left: left.instanceRef(), Operator: oneOf(e, "comparisonOperator", mdb.Equal, operators...), Value: e.str("value", ""),
 			}
 		case "Condition":
 			criteria.Comparison = readCondition(e)
@@ -70,19 +72,16 @@ func readConditions(parent element) (list []*mdb.MatchCriteria) {
 }
 
 func readCondition(e element) *mdb.Comparison {
-	left := e.needChild("ParameterInstanceRef")
+	left := e.needInstanceRef()
 	c := &mdb.Comparison{Left: left.instanceRef()}
 	if operator := e.needChild("ComparisonOperator"); operator.Exists() {
 		c.Operator = choose(operator, "the text", operator.TakeText(), mdb.Equal, operators)
 	}
 	if value := e.child("Value"); value.Exists() {
-		// Blanks may be part of a string, but those around a line break are layout.
-		if c.Value = strings.Clone(value.TakeText()); strings.Contains(c.Value, "\n") {
-			c.Value = strings.TrimSpace(c.Value)
-		}
+		c.Value = value.literal()
 		return c
 	}
-	for right := range e.each("ParameterInstanceRef") {
+	for right := range e.each("ParameterInstanceRef", "ArgumentInstanceRef") {
 		if right != left {
 			c.Right = right.instanceRef()
 			return c

@@ -7,7 +7,13 @@ import (
 )
 
 func kindOf(e element) mdb.TypeKind {
-	return mdb.TypeKind(strings.Clone(strings.TrimSuffix(e.Name(), "ParameterType")))
+	switch e.Name() {
+	case "RelativeTimeAgumentType":
+		return mdb.RelativeTimeType
+	case "ArgumementArrayType":
+		return mdb.ArrayType
+	}
+	return mdb.TypeKind(strings.Clone(strings.TrimSuffix(strings.TrimSuffix(e.Name(), "ParameterType"), "ArgumentType")))
 }
 
 // readType starts from the defaults or from the base type, and overrides what
@@ -48,7 +54,12 @@ func readType(e element, def *definition, t *mdb.DataType, depth int) {
 		}
 		readTypeCalibrators(e, t)
 	}
-	def.alarms = readAlarms(e, t, inheritedAlarms)
+	if e.what == typeClass {
+		def.alarms = readAlarms(e, t, inheritedAlarms)
+	} else if alarm := e.child("DefaultAlarm", "ContextAlarmList"); alarm.Exists() { // XTCE 1.0
+		alarm.faultf("unsupported", "an argument has no alarms; state the values that may be sent as a <ValidRange>")
+		alarm.Close()
+	}
 }
 
 func setTypeDefaults(t *mdb.DataType) {
@@ -67,15 +78,10 @@ func inherit(e element, t *mdb.DataType, depth int) *scope {
 	if _, ok := e.attr("baseType"); !ok {
 		return nil
 	}
-	def := e.lookupPart(typeClass, "baseType")
+	def := e.readBase(e.what, "baseType", depth)
 	if def == nil {
 		return nil
 	}
-	if depth > 100*maxNesting { // far past the limit; spare the stack
-		e.tooDeep()
-		return nil
-	}
-	def.read(depth + 1)
 	base := modelOf[mdb.DataType](def)
 	if base.Kind == t.Kind {
 		own := t.Definition
@@ -131,6 +137,9 @@ func readNumeric(e element, t *mdb.DataType) {
 			Range: readRange(valid), Source: valid.source(),
 			AppliesToCalibrated: valid.boolean("validRangeAppliesToCalibrated", calibrated),
 		}
+	}
+	if e.what == argumentTypeClass {
+		readValidRangeSet(e, t)
 	}
 	if format := e.child("ToString"); format.Exists() {
 		t.ToString = readToString(format.asDescription())
@@ -263,7 +272,11 @@ func readTime(e element, t *mdb.DataType) {
 }
 
 func readArray(e element, t *mdb.DataType) {
-	t.ElementType = modelOf[mdb.DataType](e.lookupPart(typeClass, "arrayTypeRef"))
+	attr := "arrayTypeRef"
+	if e.Name() == "ArgumementArrayType" { // XTCE 1.0
+		attr = "arrayType"
+	}
+	t.ElementType = modelOf[mdb.DataType](e.lookupPart(e.what, attr))
 	t.Dimensions = readDimensions(e.child("DimensionList"))
 	t.NumberOfDimensions = e.integer("numberOfDimensions", max(1, len(t.Dimensions)), 1)
 	if t.Dimensions != nil && t.NumberOfDimensions != len(t.Dimensions) {
@@ -277,7 +290,7 @@ func readMembers(e element, t *mdb.DataType) {
 	for item := range e.needChild("MemberList").each("Member") {
 		member := &mdb.Member{
 			Source:       item.source(),
-			Type:         modelOf[mdb.DataType](item.lookupPart(typeClass, "typeRef")),
+			Type:         modelOf[mdb.DataType](item.lookupPart(e.what, "typeRef")),
 			InitialValue: item.optionalStr("initialValue", nil),
 		}
 		readDescription(item, &member.Description)

@@ -2,6 +2,7 @@ package xtce
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/perigee-ground/perigee/pkg/mdb"
 	"github.com/perigee-ground/perigee/pkg/xtce/internal/xmltree"
@@ -48,6 +49,13 @@ func newModel(element string, db *mdb.Database, s *mdb.SpaceSystem) (any, *mdb.D
 	case "MetaCommand":
 		m := enlist(&db.Commands, &s.Commands)
 		return m, &m.Definition, commandClass
+	case "BlockMetaCommand":
+		m := enlist(&db.BlockCommands, &s.BlockCommands)
+		return m, &m.Definition, blockClass
+	}
+	if !strings.HasSuffix(element, "ParameterType") {
+		m := enlist(&s.ArgumentTypes)
+		return m, &m.Definition, argumentTypeClass
 	}
 	m := enlist(&s.ParameterTypes)
 	return m, &m.Definition, typeClass
@@ -96,10 +104,11 @@ func declare(e element, inCommandMetaData bool) {
 	}
 	e.doc.definitions = append(e.doc.definitions, def)
 
-	if s.names[c] == nil {
-		s.names[c] = map[string]*definition{}
+	if command, ok := model.(*mdb.MetaCommand); ok {
+		e.doc.commands[head] = def
+		declareCommandContainer(def, command)
 	}
-	switch first := s.names[c][name]; {
+	switch first := s.namesOf(c)[name]; {
 	case name == "" || len(name) > maxNameLength:
 		e.warnf("missing", "<%s> needs a name of 1 to %d bytes, and is disabled", e.Name(), maxNameLength)
 		def.disable()
@@ -111,7 +120,7 @@ func declare(e element, inCommandMetaData bool) {
 	}
 }
 
-// read fills in the model, once. depth counts the derived types that wait for it.
+// read fills in the model, once. depth counts the derived definitions that wait for it.
 func (d *definition) read(depth int) {
 	if d.started {
 		return
@@ -135,8 +144,23 @@ func (d *definition) read(depth int) {
 	case *mdb.Service:
 		readService(e, model)
 	case *mdb.MetaCommand:
-		model.Abstract = e.boolean("abstract", false)
-		return // the note on its CommandMetaData covers the rest
+		readCommand(e, model, depth)
+	case *mdb.BlockMetaCommand:
+		readBlock(e, model)
 	}
 	e.finish()
+}
+
+// readBase follows the reference to what e's definition inherits from, and reads that first.
+func (e element) readBase(c class, attr string, depth int) *definition {
+	def := e.lookupPart(c, attr)
+	if def == nil {
+		return nil
+	}
+	if depth > 100*maxNesting { // far past the limit; spare the stack
+		e.tooDeep()
+		return nil
+	}
+	def.read(depth + 1)
+	return def
 }

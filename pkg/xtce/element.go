@@ -117,6 +117,16 @@ func (e element) optionalStr(name string, otherwise *string) *string {
 // text returns the element's text, trimmed, for the model to keep.
 func (e element) text() string { return strings.Clone(strings.TrimSpace(e.TakeText())) }
 
+// literal returns text that is a value. Blanks may be part of a string, but
+// those around a line break are layout.
+func (e element) literal() string {
+	text := e.TakeText()
+	if strings.Contains(text, "\n") {
+		text = strings.TrimSpace(text)
+	}
+	return strings.Clone(text)
+}
+
 // prose is text that may hold markup of its own.
 func (e element) prose() string {
 	for child := range e.Children() {

@@ -102,7 +102,9 @@ func Load(files []File, opts Options) (*mdb.Database, mdb.Problems) {
 }
 
 func loadFiles(files []File) (*mdb.Database, mdb.Problems) {
-	l := &loader{db: &mdb.Database{}, root: &system{}, units: map[mdb.Unit][]mdb.Unit{}}
+	l := &loader{db: &mdb.Database{}, root: &system{}, units: map[mdb.Unit][]mdb.Unit{},
+		commands: map[*mdb.Definition]*definition{}, sharedContainerNames: map[*definition]bool{}, argumentUses: map[*scope][]argumentUse{},
+		unencoded: map[*mdb.DataType]*mdb.DataType{}}
 	var docs []*document
 	for _, file := range files {
 		if doc := l.parse(file); doc != nil {
@@ -134,10 +136,15 @@ type loader struct {
 
 	root        *system // the nameless parent of the top-level SpaceSystems
 	definitions []*definition
+	commands    map[*mdb.Definition]*definition
+	// The commands whose container has the name of a later one's.
+	sharedContainerNames map[*definition]bool
 	// Checks that need every definition to have been read.
-	paths   []pendingPath
-	entries []pendingEntry
-	faulty  []*scope // disabled, but not yet passed on to their dependents
+	paths        []pendingPath
+	entries      []pendingEntry
+	argumentUses map[*scope][]argumentUse
+	unencoded    map[*mdb.DataType]*mdb.DataType
+	faulty       []*scope // disabled, but not yet passed on to their dependents
 }
 
 func (l *loader) report(severity mdb.Severity, at mdb.Source, kind, format string, args ...any) {
@@ -197,6 +204,7 @@ func (l *loader) resolve(docs []*document) {
 	}
 	for _, e := range slices.Backward(systems) {
 		readParameterRefs(e)
+		readCommandRefs(e)
 		checkDefaults(e)
 		e.finish()
 	}
@@ -204,4 +212,6 @@ func (l *loader) resolve(docs []*document) {
 	l.checkNesting()
 	l.spreadFaults()
 	l.checkEntries()
+	l.checkCommandContainers()
+	l.checkCommands()
 }

@@ -21,6 +21,9 @@ const (
 	messageClass
 	serviceClass
 	commandClass
+	blockClass
+	argumentTypeClass
+	commandContainerClass // its names lead to the commands that hold them
 	// The parts of a definition that have no name, but can be disabled by themselves.
 	entryClass
 	alarmsClass
@@ -28,6 +31,7 @@ const (
 
 func (c class) String() string {
 	return [...]string{"parameter type", "parameter", "container", "stream", "algorithm", "message", "service", "command",
+		"block command", "argument type", "container",
 		"this entry, and those placed after it, in container", "the alarms of parameter type"}[c]
 }
 
@@ -39,6 +43,40 @@ type system struct {
 	names    map[class]map[string]*definition
 
 	defaultEncoding, defaultTime element // XTCE 1.0; its own or else its parent's
+}
+
+func (s *system) namesOf(c class) map[string]*definition {
+	if s.names[c] == nil {
+		s.names[c] = map[string]*definition{}
+	}
+	return s.names[c]
+}
+
+// findSystem follows a reference to a SpaceSystem, as find does to a definition.
+func (s *system) findSystem(ref string) *mdb.SpaceSystem {
+	absolute := strings.HasPrefix(ref, "/")
+	for ; s != nil && ref != ""; s = s.parent {
+		if absolute && s.parent != nil {
+			continue
+		}
+		at := s
+		for step := range strings.SplitSeq(ref, "/") {
+			switch {
+			case at == nil, step == ".", step == "":
+			case step == "..":
+				at = at.parent
+			default:
+				at = at.children[step]
+			}
+		}
+		if at != nil {
+			return at.model
+		}
+		if strings.HasPrefix(ref, "./") || strings.HasPrefix(ref, "../") {
+			break
+		}
+	}
+	return nil
 }
 
 // find follows a reference. One that starts with a name, and not with /, . or
@@ -180,8 +218,11 @@ func (e element) parameterRef(attr string) *mdb.ParameterInstanceRef {
 	return nil
 }
 
-// instanceRef reads a ParameterInstanceRefType.
+// instanceRef reads a ParameterInstanceRefType or an ArgumentInstanceRefType.
 func (e element) instanceRef() *mdb.ParameterInstanceRef {
+	if name, ok := e.namedArgument(); ok {
+		return e.argumentRef(name)
+	}
 	instance, calibrated := e.integer("instance", 0, -maxCount), e.boolean("useCalibratedValue", true)
 	ref := e.parameterRef("parameterRef")
 	if ref != nil {
@@ -216,28 +257,28 @@ func parsePath(text string) (path []mdb.PathStep, ok bool) {
 
 // checkPaths holds each path against the type of its parameter.
 func (l *loader) checkPaths() {
-	for _, pending := range l.paths {
-		pending.check()
+	for _, p := range l.paths {
+		checkPath(p.at.scope, p.ref, "parameter "+p.ref.Parameter.QualifiedName, p.ref.Parameter.Type)
 	}
 }
 
-func (p pendingPath) check() {
-	t, indexes := p.ref.Parameter.Type, 0
-	for _, step := range p.ref.Path {
+func checkPath(s *scope, ref *mdb.ParameterInstanceRef, whole string, t *mdb.DataType) {
+	indexes := 0
+	for _, step := range ref.Path {
 		if t == nil || t.Disabled {
 			return // the type's own fault reaches the reference
 		}
 		if step.Member != "" {
 			member := findMember(t, step.Member)
 			if member == nil {
-				p.at.faultf("unresolved", "parameter %s has no member %q there%s", p.ref.Parameter.QualifiedName, step.Member, p.at.doc.hint(step.Member, memberNames(t)))
+				s.fault(ref.Source, "unresolved", "%s has no member %q there%s", whole, step.Member, s.doc.hint(step.Member, memberNames(t)))
 				return
 			}
 			t = member.Type
 			continue
 		}
 		if t.Kind != mdb.ArrayType || !mayHold(t.Dimensions, indexes, step.Index) {
-			p.at.faultf("unresolved", "parameter %s has no element [%d] there", p.ref.Parameter.QualifiedName, step.Index)
+			s.fault(ref.Source, "unresolved", "%s has no element [%d] there", whole, step.Index)
 			return
 		}
 		if indexes++; indexes >= t.NumberOfDimensions {

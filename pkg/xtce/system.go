@@ -137,17 +137,11 @@ func declareMetaData(side element) {
 		return
 	}
 	declareAll("CommandContainerSet", "CommandContainer")
-	declareAll("MetaCommandSet", "MetaCommand")
-	for set := range side.each("ArgumentTypeSet", "MetaCommandSet") {
-		for range set.Children() {
-			if side.doc.once("commands") {
-				side.doc.report(mdb.Note, side.source(), "commands",
-					"CommandMetaData: commands are counted, but their arguments, layout, constraints and verifiers are not read, here or below")
-			}
-			break
-		}
-		set.Close()
-	}
+	declareAll("MetaCommandSet", "MetaCommand", "BlockMetaCommand")
+	// The last two are how the schemas before XTCE 1.3 and 1.1 spell them.
+	declareAll("ArgumentTypeSet", "IntegerArgumentType", "FloatArgumentType", "EnumeratedArgumentType",
+		"BooleanArgumentType", "StringArgumentType", "BinaryArgumentType", "AbsoluteTimeArgumentType",
+		"RelativeTimeArgumentType", "ArrayArgumentType", "AggregateArgumentType", "RelativeTimeAgumentType", "ArgumementArrayType")
 }
 
 // readParameterRefs reads the parameters that a SpaceSystem lists but does not define.

@@ -63,23 +63,35 @@ func weightyAttributes(element string) []string {
 	switch {
 	case strings.HasSuffix(element, "ParameterType"):
 		return strings.Fields(anywhere + "baseType")
+	case strings.HasSuffix(element, "ArgumentType"):
+		return strings.Fields(anywhere + "baseType initialValue")
+	case strings.HasSuffix(element, "Significance"):
+		return []string{"consequenceLevel"}
 	case strings.HasSuffix(element, "Range"), strings.HasSuffix(element, "Ranges"):
 		return strings.Fields("minInclusive maxInclusive minExclusive maxExclusive rangeForm changeType changeBasis")
 	case strings.HasSuffix(element, "Alarm"):
 		return strings.Fields("minViolations minConformance defaultAlarmLevel")
 	}
 	return strings.Fields(anywhere + map[string]string{
-		"IntegerDataEncoding":       "sizeInBits encoding",
-		"FloatDataEncoding":         "sizeInBits encoding",
-		"StringDataEncoding":        "encoding",
-		"LeadingSize":               "sizeInBitsOfSizeTag sizeInBits",
-		"Encoding":                  "units scale offset",
-		"Enumeration":               "maxValue",
-		"SplineCalibrator":          "order extrapolate",
-		"LinearAdjustment":          "slope intercept",
-		"Comparison":                "comparisonOperator operator instance",
-		"ParameterInstanceRef":      "instance",
-		"LocationInContainerInBits": "referenceLocation",
+		"IntegerDataEncoding":        "sizeInBits encoding",
+		"FloatDataEncoding":          "sizeInBits encoding",
+		"StringDataEncoding":         "encoding",
+		"LeadingSize":                "sizeInBitsOfSizeTag sizeInBits",
+		"Encoding":                   "units scale offset",
+		"Enumeration":                "maxValue",
+		"SplineCalibrator":           "order extrapolate",
+		"LinearAdjustment":           "slope intercept",
+		"Comparison":                 "comparisonOperator operator instance",
+		"ParameterInstanceRef":       "instance",
+		"LocationInContainerInBits":  "referenceLocation",
+		"MetaCommand":                "abstract",
+		"Argument":                   "initialValue",
+		"FixedValueEntry":            "sizeInBits",
+		"ValidRangeSet":              "validRangeAppliesToCalibrated",
+		"Interlock":                  "scopeToSpaceSystem verificationToWaitFor verificationProgressPercentage",
+		"CheckWindow":                "timeToStartChecking timeWindowIsRelativeTo",
+		"ParameterToSet":             "setOnVerification verifierToTriggerOn",
+		"ParameterToSuspendAlarmsOn": "verifierToTriggerOn",
 	}[element])
 }
 

@@ -20,16 +20,16 @@ func readIntegerValue(parent element, low int64) (v mdb.IntegerValue) {
 	case "FixedValue":
 		v.Fixed = e.toInteger("the value", e.TakeText(), low, maxCount)
 	case "DynamicValue":
-		adjustment := e.child("LinearAdjustment")
-		v.Dynamic = &mdb.DynamicValue{
-			Ref:       e.needChild("ParameterInstanceRef").instanceRef(),
-			Slope:     adjustment.float("slope", 1),
-			Intercept: adjustment.float("intercept", 0),
-		}
+		v.Dynamic = readDynamicValue(e)
 	case "DiscreteLookupList":
 		v.Lookup = readLookups(e)
 	}
 	return v
+}
+
+func readDynamicValue(e element) *mdb.DynamicValue {
+	adjustment := e.child("LinearAdjustment")
+	return &mdb.DynamicValue{Ref: e.needInstanceRef().instanceRef(), Slope: adjustment.float("slope", 1), Intercept: adjustment.float("intercept", 0)}
 }
 
 func readLookups(e element) *mdb.DiscreteLookupList {
@@ -55,7 +55,9 @@ func readSize(e element) *mdb.IntegerValue {
 	if !value.Exists() {
 		return nil
 	}
-	if ref, _ := value.child("ParameterInstanceRef").attr("parameterRef"); ref == yamcsIgnore {
+	parameter, _ := value.child("ParameterInstanceRef").attr("parameterRef")
+	argument, _ := value.child("ArgumentInstanceRef").attr("argumentRef")
+	if parameter == yamcsIgnore || argument == yamcsIgnore {
 		value.warnf("irregular", "%s is a placeholder of Yamcs, and is read as no size", yamcsIgnore)
 		value.Close()
 		return nil
