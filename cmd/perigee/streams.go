@@ -91,14 +91,22 @@ func createOutput(cmd *cobra.Command, path string, inputs ...string) (io.WriteCl
 	if path == "-" {
 		return nopCloser{cmd.OutOrStdout()}, nil
 	}
+	if err := refuseInput(path, inputs); err != nil {
+		return nil, err
+	}
+	return os.Create(path)
+}
+
+// refuseInput fails if an output's path leads to one of the inputs.
+func refuseInput(path string, inputs []string) error {
 	if existing, err := os.Stat(path); err == nil {
 		for _, input := range inputs {
 			if info, err := os.Stat(input); err == nil && os.SameFile(existing, info) {
-				return nil, usagef("%s is an input too, and would be overwritten", path)
+				return usagef("%s is an input too, and would be overwritten", path)
 			}
 		}
 	}
-	return os.Create(path)
+	return nil
 }
 
 type nopCloser struct{ io.Writer }

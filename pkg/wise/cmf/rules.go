@@ -86,6 +86,8 @@ type order struct {
 	line     int
 	// due is when it runs. It is zero until the first absolute time.
 	due time.Time
+	// waits is the least time, in seconds, from the first real-time command to it.
+	waits float64
 }
 
 // checkOrder applies the rules between neighbours.
@@ -98,6 +100,9 @@ func (t *translator) checkOrder(step *Step) {
 		packet := &step.Packets[i]
 		gap, known := t.checkTime(step.Line, packet.Timing)
 		t.checkDelay(step.Line, gap, known)
+		if t.previous != nil {
+			t.waits += max(gap, t.previous.Handling.Delay).Seconds()
+		}
 		t.checkPredecessor(step.Line, packet.Command.Definition)
 		t.started, t.previous, t.line = true, packet, step.Line
 	}
@@ -153,6 +158,21 @@ func (t *translator) checkPredecessor(line int, command *mdb.MetaCommand) {
 		t.errorf(line, "%s must follow %s, and is the first command", command.Name, needed.Name)
 	case t.previous != nil && t.previous.Command.Definition != needed:
 		t.errorf(line, "%s must follow %s, and follows %s on line %d", command.Name, needed.Name, t.previous.Command.Definition.Name, t.line)
+	}
+}
+
+// checkWindow refuses a file that *END would cut off half way.
+func (t *translator) checkWindow() {
+	f, start := t.file, t.file.Begin
+	if t.Now.After(start) {
+		start = t.Now
+	}
+	switch left := f.End.Sub(start); {
+	case start.IsZero() || !f.End.After(f.Begin):
+	case left <= 0:
+		t.errorf(f.lines["END"], "the transmit window closed at %s", formatTime(f.End))
+	case f.Kind == RealTime && t.waits >= left.Seconds():
+		t.errorf(f.lines["END"], "the delays come to %.3f s, and the transmit window leaves %.3f s", t.waits, left.Seconds())
 	}
 }
 

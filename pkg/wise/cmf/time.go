@@ -28,8 +28,8 @@ func parseTime(text string) (time.Time, error) {
 	if err != nil {
 		return time.Time{}, fmt.Errorf("%q has a day, hour, minute or second out of range", text)
 	}
-	if t.Year() < 1970 {
-		return time.Time{}, fmt.Errorf("%q is before 1970", text)
+	if t.Year() < 1970 || t.Year() > 2199 { // the queue counts nanoseconds in 64 bits
+		return time.Time{}, fmt.Errorf("%q is not in the years 1970 to 2199", text)
 	}
 	return t, nil
 }

@@ -9,7 +9,9 @@ import (
 	"time"
 
 	"github.com/perigee-ground/perigee/pkg/encode"
+	"github.com/perigee-ground/perigee/pkg/internal/condition"
 	"github.com/perigee-ground/perigee/pkg/mdb"
+	"github.com/perigee-ground/perigee/pkg/record"
 )
 
 const (
@@ -18,12 +20,12 @@ const (
 	maxTranslated = 64 << 20
 )
 
-// Options is what Translate checks a file against. Model and Commands are required.
+// Options is what Translate checks a file against. The first three are required.
 type Options struct {
 	Model    *mdb.Database
 	Commands *encode.Set
-	// CheckVerify refuses a *VERIFY condition that telemetry could not decide. If it is nil, none is checked.
-	CheckVerify func(Condition) error
+	// Dictionary has the parameters that *VERIFY may name.
+	Dictionary *record.Dictionary
 	// Parameter is encode.Context's.
 	Parameter func(name string, calibrated bool) (text string, ok bool)
 	// MaxPacket is the most bytes that a packet may have, or 0.
@@ -52,6 +54,8 @@ type Step struct {
 	Values []encode.Value
 	// Packets has one packet, or a block's several. Sequence counts run from 0 on each virtual channel.
 	Packets []Encoded
+	// Conditions are those of its *VERIFY, with no value left in hexadecimal notation.
+	Conditions []Condition
 }
 
 // Encoded is one packet, with the database's rules for it.
@@ -72,6 +76,7 @@ type translator struct {
 	rules    map[*mdb.MetaCommand]*rules
 	counts   map[int]uint16 // by virtual channel; -1 for none
 	size     int
+	literals *condition.Compiler // made for the first *VERIFY condition
 	order
 }
 
@@ -85,7 +90,7 @@ type lookup struct {
 func Translate(file *File, options Options) *Translation {
 	t := translator{Options: options, file: file, commands: map[string]lookup{}, rules: map[*mdb.MetaCommand]*rules{}, counts: map[int]uint16{}}
 	t.list = slices.Clone(file.Problems)
-	t.checkFile()
+	t.checkBinary()
 	result := &Translation{File: file, Steps: make([]Step, 0, len(file.Commands)), binary: options.Binary}
 	for i := range file.Commands {
 		command := &file.Commands[i]
@@ -96,7 +101,7 @@ func Translate(file *File, options Options) *Translation {
 			}
 		}
 		t.checkOrder(&step)
-		t.checkVerify(command.Verify)
+		step.Conditions = t.checkVerify(command.Verify)
 		if len(step.Packets) > 0 {
 			result.Steps = append(result.Steps, step)
 		}
@@ -105,6 +110,7 @@ func Translate(file *File, options Options) *Translation {
 			break
 		}
 	}
+	t.checkWindow()
 	result.Problems = t.sorted()
 	return result
 }
@@ -117,24 +123,9 @@ func (t *Translation) Err() error {
 	return nil
 }
 
-func (t *translator) checkFile() {
-	f := t.file
-	if !t.Now.IsZero() && !f.End.IsZero() && !t.Now.Before(f.End) {
-		t.errorf(f.lines["END"], "the transmit window closed at %s", formatTime(f.End))
-	}
-	if f.Kind == BinaryFile && len(t.Binary) == 0 {
+func (t *translator) checkBinary() {
+	if f := t.file; f.Kind == BinaryFile && len(t.Binary) == 0 {
 		t.errorf(f.lines["BINARY_FILE"], "the binary file %s is missing or empty", f.Source)
-	}
-}
-
-func (t *translator) checkVerify(v *Verify) {
-	if v == nil || t.CheckVerify == nil {
-		return
-	}
-	for _, condition := range v.Conditions {
-		if err := t.CheckVerify(condition); err != nil {
-			t.errorf(v.Line, "*VERIFY: %v", err)
-		}
 	}
 }
 
@@ -220,10 +211,10 @@ func fromHex(v Value, arguments []encode.Argument, name string) (string, error) 
 	case mdb.BinaryType:
 		return v.Text, nil
 	case mdb.IntegerType, mdb.BooleanType:
-		return v.Number(), nil
+		return v.decimal(), nil
 	case mdb.EnumeratedType:
 		for _, state := range of.Enumerations {
-			if fmt.Sprint(state.Value) == v.Number() {
+			if fmt.Sprint(state.Value) == v.decimal() {
 				return state.Label, nil
 			}
 		}
@@ -234,8 +225,8 @@ func fromHex(v Value, arguments []encode.Argument, name string) (string, error) 
 	}
 }
 
-// Number is Text, in decimal if it was hexadecimal.
-func (v Value) Number() string {
+// decimal is Text, in decimal if it was hexadecimal.
+func (v Value) decimal() string {
 	if n, ok := new(big.Int).SetString(v.Text, 16); ok && v.Hex {
 		return n.String()
 	}

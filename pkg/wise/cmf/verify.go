@@ -5,13 +5,17 @@ import (
 	"fmt"
 	"strings"
 	"time"
+
+	"github.com/perigee-ground/perigee/pkg/internal/condition"
+	"github.com/perigee-ground/perigee/pkg/internal/fields"
+	"github.com/perigee-ground/perigee/pkg/record"
 )
 
 // defaultTimeout is for a *VERIFY that gives conditions and no time.
 const defaultTimeout = 30 * time.Second
 
 // verify reads *VERIFY {NAME op VALUE, ...} {, WITHIN delay}.
-func (p *parser) verify(fields []string) error {
+func (p *parser) verify(values []string) error {
 	if p.file.Kind != RealTime {
 		return fmt.Errorf("it is for real-time commands, and this is a %s file", p.file.Kind)
 	}
@@ -22,16 +26,16 @@ func (p *parser) verify(fields []string) error {
 	if command.Verify != nil {
 		return fmt.Errorf("the command has one already, on line %d; put commas between conditions", command.Verify.Line)
 	}
-	v, err := parseVerify(fields)
+	v, err := parseVerify(values)
 	v.Line = p.line
 	command.Verify = &v
 	return err
 }
 
-func parseVerify(fields []string) (v Verify, err error) {
-	for i, field := range fields {
+func parseVerify(values []string) (v Verify, err error) {
+	for i, field := range values {
 		if words := strings.Fields(field); len(words) == 2 && strings.EqualFold(words[0], "WITHIN") {
-			if i == 0 || i != len(fields)-1 {
+			if i == 0 || i != len(values)-1 {
 				return v, errors.New("WITHIN comes last, after at least one condition")
 			}
 			if v.Timeout, err = parseDelay(words[1]); err == nil && v.Timeout == 0 {
@@ -39,11 +43,11 @@ func parseVerify(fields []string) (v Verify, err error) {
 			}
 			return v, err
 		}
-		condition, err := parseCondition(field)
+		c, err := parseCondition(field)
 		if err != nil {
 			return v, err
 		}
-		v.Conditions, v.Timeout = append(v.Conditions, condition), defaultTimeout
+		v.Conditions, v.Timeout = append(v.Conditions, c), defaultTimeout
 	}
 	return v, nil
 }
@@ -78,4 +82,40 @@ func (v Verify) String() string {
 		fmt.Fprintf(&text, "%s %s %s, ", c.Parameter, c.Operator, c.Value)
 	}
 	return text.String() + "WITHIN " + Timing{Delay: v.Timeout}.field()
+}
+
+// checkVerify refuses the conditions that telemetry could never decide.
+func (t *translator) checkVerify(v *Verify) (conditions []Condition) {
+	if v == nil {
+		return nil
+	}
+	for _, c := range v.Conditions {
+		if err := t.resolve(&c); err != nil {
+			t.errorf(v.Line, "*VERIFY: %v", err)
+		}
+		conditions = append(conditions, c)
+	}
+	return conditions
+}
+
+func (t *translator) resolve(c *Condition) error {
+	found, err := t.Dictionary.Find(c.Parameter)
+	if err != nil {
+		return err
+	}
+	field := &t.Dictionary.Fields[found.ID]
+	if len(found.Indexes) != field.Dimensions {
+		return fmt.Errorf("%s is an array; name one element, such as %[1]s[0]", c.Parameter)
+	}
+	if field.Value != record.Binary {
+		c.Value.Text = c.Value.decimal()
+	}
+	c.Value.Hex = false
+	if t.literals == nil {
+		t.literals = condition.NewCompiler(fields.New(t.Model), t.Dictionary)
+	}
+	if _, err := t.literals.Literal(found.ID, field.Value, c.Value.Text); err != nil {
+		return fmt.Errorf("%s: %w", c.Parameter, err)
+	}
+	return nil
 }
