@@ -9,9 +9,10 @@ func newCmdCommand() *cobra.Command {
 		Example: "  perigee cmd encode --db sat.xml SET_MODE mode=SAFE",
 	}
 	cmd.AddCommand(
-	// Offline.
+		// Offline.
 
-	// Command files.
+		// Command files.
+		newCmdTranslateCommand(),
 
 	// Live.
 
