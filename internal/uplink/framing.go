@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/perigee-ground/perigee/internal/bus"
 	"github.com/perigee-ground/perigee/internal/config"
 	"github.com/perigee-ground/perigee/pkg/ccsds/tc"
 )
@@ -21,6 +22,8 @@ type Request struct {
 	Bypass bool
 	// Expires, unless zero, is when COP-1 must stop repeating the packet.
 	Expires time.Time
+	// Trace goes on the records of what is written.
+	Trace bus.TraceParent
 }
 
 // Transmission is a request's bytes, ready to be logged and then sent once.
@@ -61,13 +64,13 @@ func frameFrom(u *config.Uplink, r Request, sequence uint8) (*Transmission, erro
 		t.Units = [][]byte{r.Packet}
 		return t, nil
 	}
-	t.frames = u.FrameFormat().Split(tc.Frame{Bypass: !t.Sequenced, SCID: u.SCID, VC: r.VC, MAP: u.MAP, Data: r.Packet})
+	t.frames = u.FrameFormat().Split(frameOf(u, r))
 	if t.Sequenced && len(t.frames) > u.COP1.Window {
 		return nil, fmt.Errorf("the packet needs %d frames, and COP-1's window has room for %d", len(t.frames), u.COP1.Window)
 	}
 	for i := range t.frames {
 		if t.Sequenced {
-			t.frames[i].Sequence = sequence + uint8(i)
+			t.frames[i].Bypass, t.frames[i].Sequence = false, sequence+uint8(i)
 		}
 		unit, codeblocks, err := encode(u, t.frames[i])
 		if err != nil {
@@ -76,6 +79,10 @@ func frameFrom(u *config.Uplink, r Request, sequence uint8) (*Transmission, erro
 		t.Units, t.Codeblocks = append(t.Units, unit), t.Codeblocks+codeblocks
 	}
 	return t, nil
+}
+
+func frameOf(u *config.Uplink, r Request) tc.Frame {
+	return tc.Frame{Bypass: true, SCID: u.SCID, VC: r.VC, MAP: u.MAP, Data: r.Packet}
 }
 
 func encode(u *config.Uplink, frame tc.Frame) (unit []byte, codeblocks int, err error) {

@@ -21,6 +21,8 @@ type pipeline struct {
 	settings *config.Link
 	emit     func(*entry)
 	notes    notebook
+	// liveFrame, if set, sees each real-time frame.
+	liveFrame func(*frame.Frame)
 
 	// One of these three is the Writer.
 	splitter *packet.Splitter
@@ -56,10 +58,7 @@ func (c *spacecraft) newPipeline(settings *config.Link, format *stream.Format, s
 		p.Writer = p.splitter
 		return p, nil
 	}
-	handler := link.Handler{Packet: p.packet, Gap: p.frameGap}
-	if settings.PublishFrames {
-		handler.Frame = func(f *frame.Frame) { p.put(p.routeOf(f)|isFrame, 0, f, nil, f.Bytes) }
-	}
+	handler := link.Handler{Frame: p.frame, Packet: p.packet, Gap: p.frameGap}
 	var err error
 	p.receiver, err = link.NewReceiver(*settings.Frames, handler)
 	p.Writer = p.receiver
@@ -95,6 +94,16 @@ func (p *pipeline) routeOf(f *frame.Frame) route {
 		return playback
 	}
 	return 0
+}
+
+func (p *pipeline) frame(f *frame.Frame) {
+	to := p.routeOf(f)
+	if p.settings.PublishFrames {
+		p.put(to|isFrame, 0, f, nil, f.Bytes)
+	}
+	if p.liveFrame != nil && to != playback {
+		p.liveFrame(f)
+	}
 }
 
 // packet gets a nil frame for a bare packet.

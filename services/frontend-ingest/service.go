@@ -21,6 +21,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/perigee-ground/perigee/internal/api"
+	"github.com/perigee-ground/perigee/internal/bus"
 	"github.com/perigee-ground/perigee/internal/config"
 	"github.com/perigee-ground/perigee/internal/service"
 	"github.com/perigee-ground/perigee/pkg/record/pb"
@@ -67,6 +68,7 @@ type ingest struct {
 
 	events        chan *pb.Event
 	eventsDropped atomic.Int64
+	clcws         chan bus.Record
 
 	listening atomic.Bool
 	stopping  context.Context
@@ -88,6 +90,7 @@ func New(config Config, env service.Env) (service.Service, error) {
 		lock:        flock.New(filepath.Join(config.Dir, "lock")),
 		uploadSlots: make(chan struct{}, maxUploads),
 		events:      make(chan *pb.Event, eventQueue),
+		clcws:       make(chan bus.Record, clcwQueue),
 	}
 	if err := os.MkdirAll(config.Dir, 0o750); err != nil {
 		return nil, err
@@ -165,6 +168,7 @@ func (s *ingest) Run(ctx context.Context) error {
 	var senders errgroup.Group
 	linksDone, sendersDone := make(chan struct{}), make(chan struct{})
 	reports.Go(func() { s.sendEvents(sending, sendersDone) })
+	reports.Go(func() { s.sendCLCWs(s.stopping) })
 	for _, craft := range s.crafts {
 		for _, outbox := range craft.outboxes {
 			senders.Go(func() error {

@@ -6,6 +6,7 @@ import (
 	"sync"
 
 	"github.com/perigee-ground/perigee/internal/api"
+	"github.com/perigee-ground/perigee/pkg/ccsds/frame"
 	"github.com/perigee-ground/perigee/pkg/ccsds/tai"
 )
 
@@ -40,6 +41,8 @@ func newSession(source *source) (*session, error) {
 	s.pipeline, err = source.craft.newPipeline(&source.Link, source.format.Load(), streams, func(e *entry) { s.batches[e.route&playback].add(&s.from, e) })
 	if err == nil {
 		s.pipeline.notes.events = source.events
+		watch := newCLCWWatch(source)
+		s.pipeline.liveFrame = func(f *frame.Frame) { watch.see(f, s.from.received) }
 	}
 	return s, err
 }
