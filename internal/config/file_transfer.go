@@ -14,7 +14,7 @@ import (
 )
 
 // MaxFileBytes bounds max_size: a queued file is one Kafka record.
-const MaxFileBytes = 768 << 10
+const MaxFileBytes = 2 << 20
 
 // FileTransfer says how files go to a spacecraft by CFDP.
 type FileTransfer struct {

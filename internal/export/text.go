@@ -183,6 +183,17 @@ func isPlainASCII(text []byte) bool {
 	return true
 }
 
+// AppendCSVRow adds a line of text cells, none of which a spreadsheet will run.
+func AppendCSVRow(dst []byte, cells ...string) []byte {
+	for i, cell := range cells {
+		if i > 0 {
+			dst = append(dst, ',')
+		}
+		dst = appendCSVCell(dst, []byte(cell), textCell)
+	}
+	return append(dst, '\n')
+}
+
 func appendCSVCell(dst, cell []byte, kind cellKind) []byte {
 	if kind != textCell || len(cell) == 0 {
 		return append(dst, cell...)

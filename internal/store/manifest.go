@@ -23,6 +23,8 @@ type Kind string
 const (
 	Packets Kind = "packets"
 	Values  Kind = "values"
+	// Commands holds logged records.
+	Commands Kind = "commands"
 )
 
 // ShardID names the part of the archive that one partition of one topic fills.
@@ -97,7 +99,7 @@ type commit struct {
 	Files    []*file  `json:"files"`
 }
 
-// tableKey is what all the rows of a file have in common. Packets have only a spacecraft.
+// tableKey is what all the rows of a file have in common. Packets and logged records have only a spacecraft.
 type tableKey struct {
 	Spacecraft string `json:"spacecraft"`
 	Database   string `json:"database,omitempty"`
@@ -109,7 +111,7 @@ type file struct {
 	Name string `json:"name"`
 	Size int64  `json:"size"`
 	tableKey
-	// Holds lists the field ids, or for packets the APIDs, as sorted ranges.
+	// Holds lists the field ids, the packets' APIDs or the logged records' classes, as sorted ranges.
 	Holds  [][2]uint32 `json:"holds"`
 	Groups []group     `json:"groups"`
 }

@@ -20,6 +20,9 @@ const (
 	columnLink
 	columnVC
 	columnPacket
+	columnOffset
+	columnClass
+	columnRecord
 
 	firstFieldColumn = 64
 )
@@ -49,8 +52,19 @@ func idColumns() []columnar.Field {
 		{ID: columnStream, Name: "stream", Type: columnar.Unsigned},
 		{ID: columnLane, Name: "lane"},
 		{ID: columnOrdinal, Name: "ordinal", Type: columnar.Unsigned},
-		{ID: columnDatabase, Name: "database", Type: columnar.String},
 	}
+}
+
+var databaseColumn = columnar.Field{ID: columnDatabase, Name: "database", Type: columnar.String}
+
+func loggedColumns() []columnar.Field {
+	return append([]columnar.Field{
+		{ID: columnUTC, Name: "time", Type: columnar.Timestamp, Bounded: true},
+		{ID: columnTime, Name: "time_tai", Bounded: true},
+		{ID: columnOffset, Name: "log_offset"},
+		{ID: columnClass, Name: "class", Bounded: true},
+		{ID: columnRecord, Name: "record", Type: columnar.Binary},
+	}, idColumns()...)
 }
 
 func packetColumns() []columnar.Field {
@@ -60,7 +74,7 @@ func packetColumns() []columnar.Field {
 		{ID: columnPacket, Name: "packet", Type: columnar.Binary},
 		{ID: columnLink, Name: "link", Type: columnar.String},
 		{ID: columnVC, Name: "vc", Shape: columnar.Optional},
-	}, idColumns()...)
+	}, append(idColumns(), databaseColumn)...)
 }
 
 func valueColumns() []columnar.Field {
@@ -68,7 +82,7 @@ func valueColumns() []columnar.Field {
 		{ID: columnUTC, Name: "time", Type: columnar.Timestamp, Bounded: true},
 		{ID: columnTime, Name: "time_tai", Bounded: true},
 		{ID: columnHash, Name: "packet_hash", Type: columnar.Unsigned},
-	}, idColumns()...)
+	}, append(idColumns(), databaseColumn)...)
 }
 
 // usage says which columns a field needs in one file.

@@ -229,6 +229,9 @@ func (s *Shard) writeFile(ctx context.Context, key tableKey, t *table) (*file, e
 		metadata["perigee.container"] = key.Container
 	}
 	sheet := newSheet(key, t.snapshot())
+	if sheet.message != nil {
+		metadata["perigee.message"] = string(sheet.message.FullName())
+	}
 	writer := <-s.store.writers
 	defer func() { s.store.writers <- writer }()
 	data, err := writer.Encode(sheet, metadata)

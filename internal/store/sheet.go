@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"google.golang.org/protobuf/reflect/protoreflect"
+
 	"github.com/perigee-ground/perigee/internal/columnar"
 	"github.com/perigee-ground/perigee/pkg/record"
 )
@@ -20,6 +22,7 @@ const (
 type sheet struct {
 	file     *file
 	dict     *record.Dictionary
+	message  protoreflect.MessageDescriptor // of logged records
 	fields   []columnar.Field
 	columnOf map[uint32]int
 	groups   []rowGroup
@@ -41,6 +44,10 @@ func newSheet(key tableKey, t *table) *sheet {
 	}
 	if t.dict != nil {
 		s.planValues(t)
+		return s
+	}
+	if t.rows[0].logged != nil {
+		s.planLogged(t)
 		return s
 	}
 	apids := make([]uint32, len(t.rows))
@@ -136,6 +143,10 @@ func (s *sheet) Groups() []int {
 // Fill implements columnar.Table.
 func (s *sheet) Fill(group int, field *columnar.Field, c *columnar.Column) {
 	g := &s.groups[group]
+	if field.ID >= firstFieldColumn && s.message != nil {
+		s.fillLogged(g, field, c)
+		return
+	}
 	if field.ID >= firstFieldColumn {
 		s.fillSamples(g, field, c)
 		return
@@ -166,7 +177,11 @@ func (s *sheet) appendHeading(c *columnar.Column, column int32, r *row) {
 		c.Words = append(c.Words, int64(r.hash))
 	case columnAPID:
 		c.Words = append(c.Words, int64(r.origin.apid))
-	case columnPacket:
+	case columnOffset:
+		c.Words = append(c.Words, r.logged.offset)
+	case columnClass:
+		c.Words = append(c.Words, int64(r.logged.class))
+	case columnPacket, columnRecord:
 		c.AppendBlob(r.blobs)
 	case columnLink:
 		c.AppendBlob([]byte(r.origin.link))

@@ -1,4 +1,4 @@
-// Package store keeps packets and their values in Parquet files, and answers
+// Package store keeps packets, their values and logged records in Parquet files, and answers
 // queries from those files and from what is not yet written. docs/archive.md
 // describes the layout.
 package store

@@ -24,10 +24,10 @@ func (a *place) compare(b *place) int {
 		cmp.Compare(a.id.Lane, b.id.Lane), cmp.Compare(a.id.Ordinal, b.id.Ordinal))
 }
 
-// row is one packet in memory. It never changes, so queries share it without a lock.
+// row is one packet or logged record in memory. It never changes, so queries share it without a lock.
 type row struct {
 	place
-	blobs []byte // a raw packet, or the values' strings and binaries
+	blobs []byte // a raw packet, a logged record, or the values' strings and binaries
 
 	hash    uint64 // 0 unless the packet gave its own time
 	layout  *layout
@@ -36,6 +36,7 @@ type row struct {
 	offsets []int64
 
 	origin *origin
+	logged *logEntry
 }
 
 // rowOverhead is about the size of a row and of the pointers to it.
@@ -72,7 +73,7 @@ func (l *layout) slots(column int) []slot {
 
 // table holds the rows that wait to go into one file. It only grows.
 type table struct {
-	dict   *record.Dictionary // nil for raw packets
+	dict   *record.Dictionary // nil for raw packets and logged records
 	rows   []*row
 	fields []uint32 // the field id of each column
 

@@ -13,7 +13,7 @@ import (
 	"github.com/perigee-ground/perigee/pkg/record"
 )
 
-// View is one spacecraft's packets or values at one moment. It is for one goroutine.
+// View is one spacecraft's packets, values or logged records at one moment. It is for one goroutine.
 type View struct {
 	store    *Store
 	segments []*segment

@@ -27,6 +27,7 @@ func (a *archive) Routes(router *api.Router) {
 	api.Handle(router, "GET"+prefix+"samples", readSampleRequest, a.querySamples)
 	api.Handle(router, "POST"+prefix+"samples", readSampleRequest, a.querySamples)
 	api.Handle(router, "GET"+prefix+"packets", readPacketRequest, a.queryPackets)
+	api.Handle(router, "GET"+prefix+"command-history", readHistoryRequest, a.queryHistory)
 	api.Handle(router, "GET"+prefix+"streams/{stream}", readStream, a.progress)
 }
 

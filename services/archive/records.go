@@ -26,7 +26,7 @@ func badRecord(cause error) error { return fmt.Errorf("%w: %w", errBadRecord, ca
 type outcome struct {
 	fresh   bool
 	skipped uint64
-	items   int // packets or samples
+	items   int // packets, samples or logged records
 }
 
 func (p *partition) addAll(ctx context.Context, batch store.Batch, records []bus.Record) error {
@@ -55,10 +55,13 @@ func (p *partition) addAll(ctx context.Context, batch store.Batch, records []bus
 			return err
 		}
 	}
-	if p.repeats.Add(ctx, repeats); p.kind == store.Packets {
+	switch p.repeats.Add(ctx, repeats); p.kind {
+	case store.Packets:
 		p.packets.Add(ctx, items)
-	} else {
+	case store.Values:
 		p.values.Add(ctx, items)
+	default:
+		p.logged.Add(ctx, items)
 	}
 	if reported {
 		// A commit may follow at any moment, and then the record is never read again.
@@ -74,6 +77,9 @@ func (p *partition) add(ctx context.Context, batch store.Batch, r *bus.Record) (
 	spacecraft, source := bus.SplitKey(r.Key)
 	if spacecraft == "" || !utf8.ValidString(spacecraft) || !utf8.ValidString(r.Header.Link) || !utf8.ValidString(r.Header.Database) {
 		return result, badRecord(errors.New("its key must name a spacecraft, and its key and headers must be UTF-8"))
+	}
+	if p.read != nil {
+		return p.addLogged(batch, spacecraft, r)
 	}
 	if p.kind == store.Packets && control.Is(r) {
 		result.fresh, result.skipped = batch.Skip(r.Header.ID)

@@ -1,4 +1,4 @@
-// Package archive keeps packets and their values in Parquet, and answers queries.
+// Package archive keeps packets, their values and the steps of commands in Parquet, and answers queries.
 package archive
 
 import (
@@ -27,13 +27,13 @@ type Config struct {
 	MemoryBytes int64
 	// WriteInterval is the longest that a row waits to be written. The replica
 	// that holds it can answer with it at once, and others only after that.
-	// The default is 30 s; playback waits 3 s at most.
+	// The default is 30 s; playback and logged records wait 3 s at most.
 	WriteInterval time.Duration
 }
 
 const (
-	group            = "archive"
-	playbackInterval = 3 * time.Second
+	group         = "archive"
+	shortInterval = 3 * time.Second
 	// commitBytes bounds what Kafka must keep for a partition, and what a restart reads again.
 	commitBytes = 16 << 20
 )
@@ -43,12 +43,15 @@ type source struct {
 	topic    bus.Topic
 	kind     store.Kind
 	playback bool
+	// read is set for a topic of logged records.
+	read logReader
 }
 
 func sources() []source {
 	return []source{
-		{bus.Packets, store.Packets, false}, {bus.PlaybackPackets, store.Packets, true},
-		{bus.Parameters, store.Values, false}, {bus.PlaybackParameters, store.Values, true},
+		{bus.Packets, store.Packets, false, nil}, {bus.PlaybackPackets, store.Packets, true, nil},
+		{bus.Parameters, store.Values, false, nil}, {bus.PlaybackParameters, store.Values, true, nil},
+		{bus.Commands, store.Commands, false, readCommandStep},
 	}
 }
 
@@ -60,7 +63,7 @@ type archive struct {
 	// behind counts the partitions that have yet to read again what the last owner held in memory.
 	behind atomic.Int32
 
-	packets, values, repeats, skipped metric.Int64Counter
+	packets, values, logged, repeats, skipped metric.Int64Counter
 }
 
 // New returns the service.
@@ -76,6 +79,7 @@ func New(config Config, env service.Env) (service.Service, error) {
 		store:   store.New(objects.Folder(config.Dir), cmp.Or(config.MemoryBytes, 48<<20)),
 		packets: env.Counter("perigee.archive.packets", "Raw packets taken into the archive"),
 		values:  env.Counter("perigee.archive.values", "Samples taken into the archive"),
+		logged:  env.Counter("perigee.archive.logged", "Logged records, such as the steps of commands, taken into the archive"),
 		repeats: env.Counter("perigee.archive.repeats", "Records dropped because the archive had their id"),
 		skipped: env.Counter("perigee.archive.skipped", "Ordinals that were missing when a later one came"),
 	}, nil
@@ -88,8 +92,8 @@ func (a *archive) Run(ctx context.Context) error {
 	for _, from := range sources() {
 		// A checkpoint is a commit, so the bus decides when files are written, and writes the last at a stop.
 		consumer := bus.Consumer{Group: group, Topic: from.topic, Interval: a.interval, Bytes: commitBytes}
-		if from.playback {
-			consumer.Interval = min(a.interval, playbackInterval)
+		if from.playback || from.read != nil {
+			consumer.Interval = min(a.interval, shortInterval)
 		}
 		consumer.Open = func(ctx context.Context, partition int, _ []byte) (bus.Handler, error) {
 			return a.openPartition(ctx, from, partition, producer)

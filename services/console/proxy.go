@@ -14,7 +14,7 @@ var resources = map[string][]string{
 	"frontend-ingest": {"links", "spacecraft/{spacecraft}/uploads"},
 	"decom":           {"spacecraft/{spacecraft}/settings"},
 	"limits":          {"spacecraft/{spacecraft}/values", "spacecraft/{spacecraft}/alarms", "spacecraft/{spacecraft}/limits"},
-	"archive":         {"spacecraft/{spacecraft}/samples", "spacecraft/{spacecraft}/packets", "spacecraft/{spacecraft}/streams"},
+	"archive":         {"spacecraft/{spacecraft}/samples", "spacecraft/{spacecraft}/packets", "spacecraft/{spacecraft}/streams", "spacecraft/{spacecraft}/command-history"},
 }
 
 func (c *console) routeRemote(router *api.Router) {
