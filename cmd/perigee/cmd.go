@@ -14,9 +14,10 @@ func newCmdCommand() *cobra.Command {
 		// Command files.
 		newCmdTranslateCommand(),
 
-	// Live.
+		// Live.
 
-	// History.
+		// History.
+		newCmdHistoryCommand(),
 	)
 	return cmd
 }
