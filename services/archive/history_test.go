@@ -76,7 +76,7 @@ func TestCommandHistoryIsTheSameFromMemoryAndFromFiles(t *testing.T) {
 		} {
 			r.await(want, func() string { return r.history(query) })
 		}
-		r.await(`200 {"time":"1980-01-06T00:00:02.000000000Z","kind":"sending","author":"","id":"a","name":"/S/HEAT","database":"v1","packet":"1801","vc":0,"count":0,"epoch":1}`,
+		r.await(`200 {"time":"1980-01-06T00:00:02Z","kind":"sending","author":"","id":"a","name":"/S/HEAT","database":"v1","packet":"1801","vc":0,"count":0,"epoch":1}`,
 			func() string { return r.get("sat/command-history?from=1980-01-06T00:00:02&to=1980-01-06T00:00:02") })
 		if got := r.get("sat/command-history?format=csv"); !strings.Contains(got, `,"level=""two words""",,,,'=1+1,`) {
 			t.Errorf("the arguments and the author are not plain text in\n%s", got)
