@@ -12,6 +12,7 @@ type Algorithm struct {
 	Inputs         []AlgorithmParameter
 	Constants      []AlgorithmConstant
 	Outputs        []AlgorithmParameter
+	HistoryInputs  []HistoryInput // only in a command
 
 	Triggers         *TriggerSet
 	TriggerContainer *SequenceContainer
@@ -28,6 +29,10 @@ type AlgorithmParameter struct {
 	Name string
 	Ref  *ParameterInstanceRef
 }
+
+// HistoryInput is an input that Yamcs takes from its record of the command that
+// was sent: /yamcs/cmdHist/<Entry>. Its usual Entry is the sequence count.
+type HistoryInput struct{ Name, Entry string }
 
 // AlgorithmConstant is a fixed input.
 type AlgorithmConstant struct{ Name, Value string }

@@ -80,7 +80,8 @@ type DataEncoding struct {
 	ChangeThreshold    *float64
 
 	// Size is the size in bits of a binary value or of a string's buffer. It
-	// is nil for a string that only its terminator or its tag delimits.
+	// is nil for a string that only its terminator or its tag delimits, and for
+	// a binary argument that is as long as its value.
 	Size *IntegerValue
 
 	// Strings.

@@ -47,7 +47,7 @@ type TimeAssociation struct {
 type ParameterInstanceRef struct {
 	Source             Source
 	Parameter          *Parameter // nil if Argument is set
-	Argument           string     // the name of an argument of the command at hand
+	Argument           string     // an argument of the command at hand or, in a type, a member of an aggregate that holds it
 	Path               []PathStep // into aggregates and arrays; checked against the type
 	Instance           int        // 0 is the latest sample, -1 the one before
 	UseCalibratedValue bool

@@ -37,6 +37,12 @@ func readAlgorithm(e element, a *mdb.Algorithm) {
 	}
 	inputs := e.child("InputSet")
 	for input := range inputs.each("InputParameterInstanceRef", "ParameterInstanceRef", "InputArgumentInstanceRef") {
+		ref, _ := input.attr("parameterRef")
+		if entry, ok := strings.CutPrefix(ref, yamcsHistory); ok && e.what == commandClass {
+			input.warnf("irregular", "%s is no parameter, but an entry in the command history of Yamcs", ref)
+			a.HistoryInputs = append(a.HistoryInputs, mdb.HistoryInput{Name: input.str("inputName", ""), Entry: strings.Clone(entry)})
+			continue
+		}
 		a.Inputs = append(a.Inputs, mdb.AlgorithmParameter{Name: input.str("inputName", ""), Ref: input.instanceRef()})
 	}
 	for constant := range inputs.each("Constant") {

@@ -2,13 +2,17 @@ package xtce
 
 import (
 	"maps"
+	"slices"
 	"strings"
 
 	"github.com/perigee-ground/perigee/pkg/mdb"
 )
 
-// yamcsArgument is how Yamcs databases name an argument where the schema allows only a parameter.
-const yamcsArgument = "/yamcs/cmd/arg/"
+// Yamcs databases name these where the schema allows only a parameter.
+const (
+	yamcsArgument = "/yamcs/cmd/arg/"
+	yamcsHistory  = "/yamcs/cmdHist/"
+)
 
 // argumentUse is a mention of an argument, which each command that leans on it
 // must have. One of entry, ref and name is set.
@@ -87,6 +91,9 @@ func readValidRangeSet(e element, t *mdb.DataType) {
 type arguments struct {
 	*scope
 	byName map[string]*mdb.Argument
+	// members are those of the aggregates around the type being checked, which
+	// may take its size from one.
+	members []*mdb.Member
 }
 
 func (a arguments) find(at mdb.Source, name string) *mdb.Argument {
@@ -113,6 +120,9 @@ func (a arguments) check(use argumentUse) {
 // checkRef splits a reference into an argument and a path, unless an earlier command has.
 func (a arguments) checkRef(ref *mdb.ParameterInstanceRef) {
 	name := ref.Argument
+	if slices.ContainsFunc(a.members, func(m *mdb.Member) bool { return m.Name == name }) {
+		return
+	}
 	for end := len(name); end > 0 && ref.Path == nil; end = strings.LastIndexAny(name[:end], "./[") {
 		if path, ok := parsePath(name[end:]); ok && a.byName[name[:end]] != nil {
 			ref.Argument, ref.Path = name[:end], path

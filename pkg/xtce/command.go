@@ -15,8 +15,13 @@ func readCommand(e element, c *mdb.MetaCommand, depth int) {
 		c.BaseMetaCommand = modelOf[mdb.MetaCommand](base.readBase(commandClass, "metaCommandRef", depth))
 		c.ArgumentAssignments = readAssignments(base.child("ArgumentAssignmentList"))
 	}
-	for item := range e.child("ArgumentList").each("Argument") {
-		c.Arguments = append(c.Arguments, readArgument(item))
+	for list := range e.each("ArgumentList") {
+		if c.Arguments != nil {
+			list.warnf("irregular", "<ArgumentList> is repeated; the lists are joined")
+		}
+		for item := range list.each("Argument") {
+			c.Arguments = append(c.Arguments, readArgument(item))
+		}
 	}
 	if container := e.child("CommandContainer"); container.Exists() {
 		readDescription(container, &c.CommandContainer.Description)

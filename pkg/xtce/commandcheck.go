@@ -45,7 +45,7 @@ func (l *loader) checkCommand(s *scope, c *mdb.MetaCommand) {
 }
 
 func argumentsOf(s *scope, c *mdb.MetaCommand) arguments {
-	known := arguments{s, map[string]*mdb.Argument{}}
+	known := arguments{scope: s, byName: map[string]*mdb.Argument{}}
 	for _, a := range slices.Backward(c.AllArguments()) {
 		known.byName[a.Name] = a
 	}
@@ -84,6 +84,7 @@ func (l *loader) checkParts(command arguments, part *scope, seen map[*scope]bool
 	for _, use := range l.argumentUses[part] {
 		command.check(use)
 	}
+	command.members = append(slices.Clip(command.members), l.argumentMembers[part]...)
 	for at := part.parts; at != nil; at = at.next {
 		l.checkParts(command, at.scope, seen)
 	}

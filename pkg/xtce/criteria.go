@@ -72,7 +72,12 @@ func readConditions(parent element) (list []*mdb.MatchCriteria) {
 }
 
 func readCondition(e element) *mdb.Comparison {
-	left := e.needInstanceRef()
+	left := e.child("ParameterInstanceRef1") // as in the examples of GovSat
+	if left.Exists() {
+		left.warnf("spelling", "<ParameterInstanceRef1> and <ParameterInstanceRef2> are read as <ParameterInstanceRef>")
+	} else {
+		left = e.needInstanceRef()
+	}
 	c := &mdb.Comparison{Left: left.instanceRef()}
 	if operator := e.needChild("ComparisonOperator"); operator.Exists() {
 		c.Operator = choose(operator, "the text", operator.TakeText(), mdb.Equal, operators)
@@ -81,7 +86,7 @@ func readCondition(e element) *mdb.Comparison {
 		c.Value = value.literal()
 		return c
 	}
-	for right := range e.each("ParameterInstanceRef", "ArgumentInstanceRef") {
+	for right := range e.each("ParameterInstanceRef", "ArgumentInstanceRef", "ParameterInstanceRef2") {
 		if right != left {
 			c.Right = right.instanceRef()
 			return c

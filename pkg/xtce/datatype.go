@@ -306,4 +306,7 @@ func readMembers(e element, t *mdb.DataType) {
 		names[member.Name] = true
 		t.Members = append(t.Members, member)
 	}
+	if e.what == argumentTypeClass {
+		e.doc.argumentMembers[e.scope] = t.Members
+	}
 }

@@ -45,6 +45,9 @@ func readEncoding(parent element, inherited *mdb.DataEncoding) *mdb.DataEncoding
 		readCalibrators(e, &enc)
 	case mdb.BinaryEncoding:
 		readBinaryEncoding(e, &enc)
+		if parent.what == argumentTypeClass {
+			break // with no size, it takes that of its value
+		}
 		if enc.Size == nil && enc.FromBinaryTransform != nil {
 			e.faultf("unsupported", "<BinaryDataEncoding> leaves its size to an algorithm, which can turn bits into a value but cannot say how many it takes")
 		} else if enc.Size == nil {

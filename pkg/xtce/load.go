@@ -104,7 +104,7 @@ func Load(files []File, opts Options) (*mdb.Database, mdb.Problems) {
 func loadFiles(files []File) (*mdb.Database, mdb.Problems) {
 	l := &loader{db: &mdb.Database{}, root: &system{}, units: map[mdb.Unit][]mdb.Unit{},
 		commands: map[*mdb.Definition]*definition{}, sharedContainerNames: map[*definition]bool{}, argumentUses: map[*scope][]argumentUse{},
-		unencoded: map[*mdb.DataType]*mdb.DataType{}}
+		argumentMembers: map[*scope][]*mdb.Member{}, unencoded: map[*mdb.DataType]*mdb.DataType{}}
 	var docs []*document
 	for _, file := range files {
 		if doc := l.parse(file); doc != nil {
@@ -140,11 +140,12 @@ type loader struct {
 	// The commands whose container has the name of a later one's.
 	sharedContainerNames map[*definition]bool
 	// Checks that need every definition to have been read.
-	paths        []pendingPath
-	entries      []pendingEntry
-	argumentUses map[*scope][]argumentUse
-	unencoded    map[*mdb.DataType]*mdb.DataType
-	faulty       []*scope // disabled, but not yet passed on to their dependents
+	paths           []pendingPath
+	entries         []pendingEntry
+	argumentUses    map[*scope][]argumentUse
+	argumentMembers map[*scope][]*mdb.Member
+	unencoded       map[*mdb.DataType]*mdb.DataType
+	faulty          []*scope // disabled, but not yet passed on to their dependents
 }
 
 func (l *loader) report(severity mdb.Severity, at mdb.Source, kind, format string, args ...any) {

@@ -79,7 +79,7 @@ func (e element) checkVersion(name string) {
 		return
 	}
 	switch name {
-	case "Variable", "AlarmMultiRanges", "InputParameterInstanceRef", "Checksum", "BinaryContextAlarmList",
+	case "Variable", "AlarmMultiRanges", "InputParameterInstanceRef", "Checksum", "BinaryContextAlarmList", "ArgumentInstanceRef",
 		"byteOrder", "changeThreshold", "maxValue", "rangeForm", "minConformance", "enumerationLabel", "persistence", "form":
 		if e.doc.once(name) {
 			e.warnf("version", "%s belongs to XTCE 1.2, but the file has the namespace of 1.1; it is honoured here and below", name)
@@ -97,13 +97,15 @@ func childOrder(parent string) []string {
 		return metaDataOrder
 	case "Parameter", "SequenceContainer", "CommandContainer":
 		return definitionOrder
+	case "MetaCommand":
+		return commandOrder
 	case "IntegerDataEncoding", "FloatDataEncoding", "ContextCalibrator", "BinaryDataEncoding", "StringDataEncoding":
 		return encodingOrder
 	case "StaticAlarmRanges", "ChangeAlarmRanges", "DefaultAlarm", "ContextAlarm":
 		return alarmOrder
 	}
 	switch {
-	case strings.HasSuffix(parent, "ParameterType"):
+	case strings.HasSuffix(parent, "ParameterType"), strings.HasSuffix(parent, "ArgumentType"):
 		return typeOrder
 	case strings.HasSuffix(parent, "Entry"):
 		return entryOrder
@@ -117,9 +119,11 @@ var (
 	systemOrder     = strings.Fields(descriptionOrder + "Header TelemetryMetaData CommandMetaData ServiceSet SpaceSystem")
 	metaDataOrder   = strings.Fields("ParameterTypeSet ParameterSet ContainerSet MessageSet ArgumentTypeSet MetaCommandSet CommandContainerSet StreamSet AlgorithmSet")
 	definitionOrder = strings.Fields(descriptionOrder + "ParameterProperties DefaultRateInStream RateInStreamSet BinaryEncoding EntryList BaseContainer")
-	encodingOrder   = strings.Fields("ErrorDetectCorrect ByteOrderList DefaultCalibrator ContextCalibratorList SizeInBits ContextMatch Calibrator")
-	alarmOrder      = strings.Fields("AlarmConditions StaticAlarmRanges ChangeAlarmRanges AlarmMultiRanges EnumerationAlarmList StringAlarmList ContextMatch WatchRange WarningRange DistressRange CriticalRange SevereRange")
-	entryOrder      = strings.Fields("LocationInContainerInBits RepeatEntry IncludeCondition TimeAssociation AncillaryDataSet DimensionList ParameterInstance")
-	typeOrder       = strings.Fields(descriptionOrder + "UnitSet BinaryDataEncoding FloatDataEncoding IntegerDataEncoding StringDataEncoding Encoding ReferenceTime " +
-		"ToString ValidRange EnumerationList SizeRangeInCharacters MemberList DimensionList DefaultAlarm ContextAlarmList")
+	commandOrder    = strings.Fields(descriptionOrder + "BaseMetaCommand SystemName ArgumentList CommandContainer TransmissionConstraintList " +
+		"DefaultSignificance ContextSignificanceList Interlock VerifierSet ParameterToSetList ParametersToSuspendAlarmsOnSet")
+	encodingOrder = strings.Fields("ErrorDetectCorrect ByteOrderList DefaultCalibrator ContextCalibratorList SizeInBits ContextMatch Calibrator")
+	alarmOrder    = strings.Fields("AlarmConditions StaticAlarmRanges ChangeAlarmRanges AlarmMultiRanges EnumerationAlarmList StringAlarmList ContextMatch WatchRange WarningRange DistressRange CriticalRange SevereRange")
+	entryOrder    = strings.Fields("LocationInContainerInBits RepeatEntry IncludeCondition TimeAssociation AncillaryDataSet DimensionList ParameterInstance")
+	typeOrder     = strings.Fields(descriptionOrder + "UnitSet BinaryDataEncoding FloatDataEncoding IntegerDataEncoding StringDataEncoding Encoding ReferenceTime " +
+		"ToString ValidRange ValidRangeSet EnumerationList SizeRangeInCharacters MemberList DimensionList DefaultAlarm ContextAlarmList")
 )
