@@ -1,7 +1,6 @@
 package config
 
 import (
-	"encoding/hex"
 	"maps"
 	"path"
 	"slices"
@@ -20,7 +19,7 @@ const MaxFileBytes = 2 << 20
 type FileTransfer struct {
 	APID int `yaml:"apid"`
 	// SecondaryHeader comes before the PDU in each packet.
-	SecondaryHeader []byte
+	SecondaryHeader Hex  `yaml:"secondary_header"`
 	Grouped         bool `yaml:"grouped"`
 	VC              int  `yaml:"vc"`
 
@@ -55,13 +54,12 @@ func (f *FileTransfer) Sender(sequence uint64, file cfdp.File) (*cfdp.Sender, er
 
 var checksums = map[string]cfdp.Checksum{"modular": cfdp.Modular, "crc32": cfdp.CRC32, "crc32c": cfdp.CRC32C, "none": cfdp.Null}
 
-func (l *loader) fileTransfer(node *yaml.Node, at string) *FileTransfer {
+func (l *loader) fileTransfer(node *yaml.Node, at string, uplink *Uplink) *FileTransfer {
 	if node.Kind == 0 {
 		return nil
 	}
 	entry := struct {
 		FileTransfer
-		HeaderHex    string `yaml:"secondary_header"`
 		ChecksumName string `yaml:"checksum"`
 	}{FileTransfer: FileTransfer{Version: 1, EntityBytes: 1, SequenceBytes: 1, MaxPDU: 994, MaxSize: MaxFileBytes}, ChecksumName: "modular"}
 	before := len(l.problems)
@@ -75,21 +73,20 @@ func (l *loader) fileTransfer(node *yaml.Node, at string) *FileTransfer {
 			l.failf(join(at, key), "file transfers need one")
 		}
 	}
-	var err error
-	if f.SecondaryHeader, err = hex.DecodeString(strings.TrimPrefix(strings.ToLower(strings.ReplaceAll(entry.HeaderHex, " ", "")), "0x")); err != nil {
-		l.failf(join(at, "secondary_header"), "%.80q is not whole bytes in hex, such as 01", entry.HeaderHex)
-	}
 	var known bool
 	if f.Checksum, known = checksums[strings.ToLower(entry.ChecksumName)]; !known {
 		l.failf(join(at, "checksum"), "%.80q is not one of %s", entry.ChecksumName, strings.Join(slices.Sorted(maps.Keys(checksums)), ", "))
 	}
-	within := func(key string, value, least, most int) {
-		if value < least || value > most {
-			l.failf(join(at, key), "must be from %d to %d, not %d", least, most, value)
-		}
-	}
+	within := func(key string, value, least, most int) { l.checkBetween(join(at, key), value, least, most) }
 	within("apid", f.APID, 0, packet.IdleAPID-1)
-	within("vc", f.VC, 0, 63)
+	switch vc := join(at, "vc"); {
+	case uplink == nil:
+		l.checkChannel(vc, f.VC, nil)
+	case l.has(vc):
+		l.checkChannel(vc, f.VC, uplink.VCs)
+	default:
+		f.VC = uplink.VC
+	}
 	within("version", f.Version, 0, 1)
 	within("entity_bytes", f.EntityBytes, 1, 8)
 	within("sequence_bytes", f.SequenceBytes, 1, 8)

@@ -101,7 +101,6 @@ func (l *loader) spacecraft(node *yaml.Node, path string) Spacecraft {
 	craft.Decode = l.packetTime(&entry.Time, join(path, "time"))
 	craft.Decode.Root, craft.Decode.RoundIntegers = entry.Root, entry.RoundIntegers
 	craft.RootPlace, craft.TimePlace = l.place(join(path, "root")), l.place(join(path, "time"))
-	craft.FileTransfer = l.fileTransfer(&entry.TransferNode, join(path, "file_transfer"))
 	l.checkLanes(join(path, "lanes"), craft.Lanes)
 	l.checkSequence(join(path, "sequence"), craft.Sequence)
 	for i := 0; i < len(entry.JoinNodes) && !l.hopeless(); i++ {
@@ -111,6 +110,7 @@ func (l *loader) spacecraft(node *yaml.Node, path string) Spacecraft {
 		craft.Links = append(craft.Links, l.link(&entry.LinkNodes[i], join(join(path, "links"), i)))
 	}
 	craft.Uplink = l.uplink(&entry.UplinkNode, join(path, "uplink"), craft.Links)
+	craft.FileTransfer = l.fileTransfer(&entry.TransferNode, join(path, "file_transfer"), craft.Uplink)
 	return craft
 }
 
