@@ -50,7 +50,7 @@ func TestUplinkMistakes(t *testing.T) {
 		good + "map: 1":                               "needs segment_header",
 		good + "max_frame: 1025":                      "from 10 to 1024",
 		good + "start_sequence: EB9":                  "pairs of hex digits",
-		good + "tail_sequence: '5555555555555556'":    "would not end a CLTU",
+		good + "tail_sequence: '00010203040506c6'":    "would not end a CLTU",
 		good + "cop1: {timeout: 5}":                   "with its unit",
 		good + "cop1: {window: 128}":                  "from 1 to 127",
 		good + "cop1: {link: up}":                     "real-time network links",
