@@ -71,6 +71,11 @@ func (s *Sender) Send(ctx context.Context, spacecraft string, c *pb.Control, eve
 	return nil
 }
 
+// Mark writes a marker to every lane of a spacecraft. It logs no event, since a marker changes nothing.
+func (s *Sender) Mark(ctx context.Context, spacecraft string, marker *pb.Marker) error {
+	return s.Send(ctx, spacecraft, &pb.Control{Action: &pb.Control_Marker{Marker: marker}}, nil)
+}
+
 func (s *Sender) enqueue(ctx context.Context, spacecraft, version string, c *pb.Control, event *pb.Event) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
@@ -81,8 +86,10 @@ func (s *Sender) enqueue(ctx context.Context, spacecraft, version string, c *pb.
 		return err
 	}
 	// The event goes first, so that no change is made without its log entry.
-	if err := s.out.Event(ctx, attribute(event, spacecraft, c)); err != nil {
-		return err
+	if c.GetMarker() == nil {
+		if err := s.out.Event(ctx, attribute(event, spacecraft, c)); err != nil {
+			return err
+		}
 	}
 	r := bus.Record{Key: Key(spacecraft), Header: bus.Header{Received: now, Database: version, Control: header}}
 	if err := s.toLanes(ctx, route{bus.Packets, spacecraft}, r); err != nil || c.GetSetParameter() == nil {

@@ -192,6 +192,31 @@ func (d *Decoder) Set(s Setting, at tai.Time, out *record.Values) error {
 	return nil
 }
 
+// Settings replaces the content of out with a sample of each local parameter
+// that is set, or that is about to return to its initial value. It changes nothing.
+func (d *Decoder) Settings(at tai.Time, out *record.Values) {
+	out.Reset()
+	d.out, out.Time = out, at
+	names := slices.AppendSeq(slices.Clone(d.unannounced), maps.Keys(d.settings))
+	slices.Sort(names)
+	for _, name := range slices.Compact(names) {
+		text, isSet := d.settings[name]
+		t, value, err := d.plan.readSetting(Setting{name, text})
+		if t == nil {
+			continue
+		}
+		if !isSet || err != nil {
+			value = d.plan.locals.literals.Initial(t.ID, t.Indexes)
+		}
+		s := d.sampleOf(t, value)
+		if v := d.plan.validityOf(s.ID); v != nil {
+			s.status |= v.status(d)
+		}
+		out.Append(s.ID, s.raw, s.eng, s.status)
+		out.Indexes = append(out.Indexes, s.Indexes...)
+	}
+}
+
 // NoteNewDatabase is for a decoder whose state was saved under another database
 // version. Its next packet carries each value that is set, for those who check
 // its output. A parameter that is not persistent returns to its initial value.

@@ -4,10 +4,44 @@
 package verify
 
 import (
+	"fmt"
 	"time"
 
 	"github.com/perigee-ground/perigee/pkg/ccsds/tai"
+	"github.com/perigee-ground/perigee/pkg/mdb"
+	"github.com/perigee-ground/perigee/pkg/record"
 )
+
+// Command is one use of a command.
+type Command struct {
+	// ID tells it from the others that a Monitor follows.
+	ID string
+	// Rules are those of the database that holds the Definition.
+	Rules      *Rules
+	Definition *mdb.MetaCommand
+	Arguments  []Argument
+	// Expectations must come true after the send, besides the command's own verifiers.
+	Expectations []Expectation
+}
+
+// Expectation compares a parameter's engineering value with text.
+type Expectation struct {
+	// Parameter is a qualified name, or any ending of one that is unambiguous.
+	Parameter string
+	Operator  mdb.Operator
+	Value     string
+	Within    time.Duration
+}
+
+// Telemetry is one real-time packet's values. Playback and repeats must not be fed.
+type Telemetry struct {
+	Dictionary *record.Dictionary
+	Values     *record.Values
+	// Received is when the ground received the packet, by the clock that times the sends.
+	Received tai.Time
+	// Restated marks values that were set some time ago. They verify nothing.
+	Restated bool
+}
 
 // Argument is a value that a command is sent with, as text. Name is that of an
 // argument, or of a part of one: gains[2], target.x.
@@ -39,6 +73,8 @@ type Verdict struct {
 	Reason   string
 	// Until is when time alone changes a Wait. It is 0 if only a Step or an operator can.
 	Until tai.Time
+	// Lasting marks a refusal that neither telemetry nor another command can cure.
+	Lasting bool
 }
 
 // Result is what became of a verifier.
@@ -74,7 +110,7 @@ const (
 
 // Step is one piece of news of a sent command.
 type Step struct {
-	// ID is the one that Monitor.Sent was given.
+	// ID is the command's.
 	ID   string
 	Time tai.Time
 	// Stage is XTCE's word: release, received, accepted, complete and so on.
@@ -93,6 +129,31 @@ type Step struct {
 	Effects []Effect
 }
 
+// String says what happened, in words.
+func (s Step) String() string {
+	text := string(s.Outcome)
+	if s.Outcome == "" {
+		text = s.Stage
+		if s.Verifier != "" {
+			text += " (" + s.Verifier + ")"
+		}
+		text += " " + string(s.Result)
+	}
+	if s.Percent != nil {
+		text += fmt.Sprintf(" at %.4g %%", *s.Percent)
+	}
+	if s.Detail != "" {
+		text += ": " + s.Detail
+	}
+	if s.Returned != "" {
+		text += "; returned " + s.Returned
+	}
+	for _, effect := range s.Effects {
+		text += "; " + effect.String()
+	}
+	return text
+}
+
 // Effect is a ParameterToSet or, if Suspend is not 0, a ParameterToSuspendAlarmsOn.
 type Effect struct {
 	Parameter string // qualified
@@ -100,6 +161,17 @@ type Effect struct {
 	Suspend   time.Duration
 	// Problem says why a value could not be worked out. Then nothing is to be set.
 	Problem string
+}
+
+// String says what the effect does, in words.
+func (e Effect) String() string {
+	switch {
+	case e.Problem != "":
+		return fmt.Sprintf("%s is not set: %s", e.Parameter, e.Problem)
+	case e.Suspend != 0:
+		return fmt.Sprintf("suspends the alarms of %s for %s", e.Parameter, e.Suspend)
+	}
+	return fmt.Sprintf("sets %s to %s", e.Parameter, e.Value)
 }
 
 // Options are a mission's settings. The zero value has the defaults.

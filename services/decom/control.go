@@ -27,6 +27,9 @@ func (l *lane) obey(r *bus.Record) error {
 		}
 		l.tally.noteAll(l.decoder.Incidents(), r)
 	}
+	if c.GetMarker().GetRestateSettings() {
+		l.decoder.Settings(l.decoded.Time, &l.decoded)
+	}
 	if l.Topic == bus.PlaybackPackets {
 		// The real-time record has the samples, and the archive needs them once.
 		l.decoded.Reset()

@@ -36,6 +36,7 @@ type Control struct {
 	// Types that are valid to be assigned to Action:
 	//
 	//	*Control_SetParameter
+	//	*Control_Marker
 	//	*Control_HandleAlarm
 	//	*Control_OverrideLimit
 	//	*Control_SuspendAlarms
@@ -118,6 +119,15 @@ func (x *Control) GetSetParameter() *SetParameter {
 	return nil
 }
 
+func (x *Control) GetMarker() *Marker {
+	if x != nil {
+		if x, ok := x.Action.(*Control_Marker); ok {
+			return x.Marker
+		}
+	}
+	return nil
+}
+
 func (x *Control) GetHandleAlarm() *HandleAlarm {
 	if x != nil {
 		if x, ok := x.Action.(*Control_HandleAlarm); ok {
@@ -153,6 +163,10 @@ type Control_SetParameter struct {
 	SetParameter *SetParameter `protobuf:"bytes,5,opt,name=set_parameter,json=setParameter,proto3,oneof"`
 }
 
+type Control_Marker struct {
+	Marker *Marker `protobuf:"bytes,6,opt,name=marker,proto3,oneof"`
+}
+
 type Control_HandleAlarm struct {
 	HandleAlarm *HandleAlarm `protobuf:"bytes,10,opt,name=handle_alarm,json=handleAlarm,proto3,oneof"`
 }
@@ -166,6 +180,8 @@ type Control_SuspendAlarms struct {
 }
 
 func (*Control_SetParameter) isControl_Action() {}
+
+func (*Control_Marker) isControl_Action() {}
 
 func (*Control_HandleAlarm) isControl_Action() {}
 
@@ -228,18 +244,66 @@ func (x *SetParameter) GetValue() string {
 	return ""
 }
 
+// Marker changes nothing. Whoever reads it from perigee.parameters has read the
+// values of every packet that was in the lane's log before it.
+type Marker struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Asks that the marker's record carry every local parameter that has been set.
+	RestateSettings bool `protobuf:"varint,1,opt,name=restate_settings,json=restateSettings,proto3" json:"restate_settings,omitempty"`
+	unknownFields   protoimpl.UnknownFields
+	sizeCache       protoimpl.SizeCache
+}
+
+func (x *Marker) Reset() {
+	*x = Marker{}
+	mi := &file_perigee_v1_control_proto_msgTypes[2]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Marker) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Marker) ProtoMessage() {}
+
+func (x *Marker) ProtoReflect() protoreflect.Message {
+	mi := &file_perigee_v1_control_proto_msgTypes[2]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Marker.ProtoReflect.Descriptor instead.
+func (*Marker) Descriptor() ([]byte, []int) {
+	return file_perigee_v1_control_proto_rawDescGZIP(), []int{2}
+}
+
+func (x *Marker) GetRestateSettings() bool {
+	if x != nil {
+		return x.RestateSettings
+	}
+	return false
+}
+
 var File_perigee_v1_control_proto protoreflect.FileDescriptor
 
 const file_perigee_v1_control_proto_rawDesc = "" +
 	"\n" +
 	"\x18perigee/v1/control.proto\x12\n" +
-	"perigee.v1\x1a\x17perigee/v1/alarms.proto\"\xf6\x02\n" +
+	"perigee.v1\x1a\x17perigee/v1/alarms.proto\"\xa4\x03\n" +
 	"\aControl\x12\x16\n" +
 	"\x06format\x18\x01 \x01(\rR\x06format\x12\x12\n" +
 	"\x04time\x18\x02 \x01(\x10R\x04time\x12\x16\n" +
 	"\x06author\x18\x03 \x01(\tR\x06author\x12\x16\n" +
 	"\x06reason\x18\x04 \x01(\tR\x06reason\x12?\n" +
-	"\rset_parameter\x18\x05 \x01(\v2\x18.perigee.v1.SetParameterH\x00R\fsetParameter\x12<\n" +
+	"\rset_parameter\x18\x05 \x01(\v2\x18.perigee.v1.SetParameterH\x00R\fsetParameter\x12,\n" +
+	"\x06marker\x18\x06 \x01(\v2\x12.perigee.v1.MarkerH\x00R\x06marker\x12<\n" +
 	"\fhandle_alarm\x18\n" +
 	" \x01(\v2\x17.perigee.v1.HandleAlarmH\x00R\vhandleAlarm\x12B\n" +
 	"\x0eoverride_limit\x18\v \x01(\v2\x19.perigee.v1.OverrideLimitH\x00R\roverrideLimit\x12B\n" +
@@ -247,7 +311,9 @@ const file_perigee_v1_control_proto_rawDesc = "" +
 	"\x06action\"B\n" +
 	"\fSetParameter\x12\x1c\n" +
 	"\tparameter\x18\x01 \x01(\tR\tparameter\x12\x14\n" +
-	"\x05value\x18\x02 \x01(\tR\x05valueB1Z/github.com/perigee-ground/perigee/pkg/record/pbb\x06proto3"
+	"\x05value\x18\x02 \x01(\tR\x05value\"3\n" +
+	"\x06Marker\x12)\n" +
+	"\x10restate_settings\x18\x01 \x01(\bR\x0frestateSettingsB1Z/github.com/perigee-ground/perigee/pkg/record/pbb\x06proto3"
 
 var (
 	file_perigee_v1_control_proto_rawDescOnce sync.Once
@@ -261,24 +327,26 @@ func file_perigee_v1_control_proto_rawDescGZIP() []byte {
 	return file_perigee_v1_control_proto_rawDescData
 }
 
-var file_perigee_v1_control_proto_msgTypes = make([]protoimpl.MessageInfo, 2)
+var file_perigee_v1_control_proto_msgTypes = make([]protoimpl.MessageInfo, 3)
 var file_perigee_v1_control_proto_goTypes = []any{
 	(*Control)(nil),       // 0: perigee.v1.Control
 	(*SetParameter)(nil),  // 1: perigee.v1.SetParameter
-	(*HandleAlarm)(nil),   // 2: perigee.v1.HandleAlarm
-	(*OverrideLimit)(nil), // 3: perigee.v1.OverrideLimit
-	(*SuspendAlarms)(nil), // 4: perigee.v1.SuspendAlarms
+	(*Marker)(nil),        // 2: perigee.v1.Marker
+	(*HandleAlarm)(nil),   // 3: perigee.v1.HandleAlarm
+	(*OverrideLimit)(nil), // 4: perigee.v1.OverrideLimit
+	(*SuspendAlarms)(nil), // 5: perigee.v1.SuspendAlarms
 }
 var file_perigee_v1_control_proto_depIdxs = []int32{
 	1, // 0: perigee.v1.Control.set_parameter:type_name -> perigee.v1.SetParameter
-	2, // 1: perigee.v1.Control.handle_alarm:type_name -> perigee.v1.HandleAlarm
-	3, // 2: perigee.v1.Control.override_limit:type_name -> perigee.v1.OverrideLimit
-	4, // 3: perigee.v1.Control.suspend_alarms:type_name -> perigee.v1.SuspendAlarms
-	4, // [4:4] is the sub-list for method output_type
-	4, // [4:4] is the sub-list for method input_type
-	4, // [4:4] is the sub-list for extension type_name
-	4, // [4:4] is the sub-list for extension extendee
-	0, // [0:4] is the sub-list for field type_name
+	2, // 1: perigee.v1.Control.marker:type_name -> perigee.v1.Marker
+	3, // 2: perigee.v1.Control.handle_alarm:type_name -> perigee.v1.HandleAlarm
+	4, // 3: perigee.v1.Control.override_limit:type_name -> perigee.v1.OverrideLimit
+	5, // 4: perigee.v1.Control.suspend_alarms:type_name -> perigee.v1.SuspendAlarms
+	5, // [5:5] is the sub-list for method output_type
+	5, // [5:5] is the sub-list for method input_type
+	5, // [5:5] is the sub-list for extension type_name
+	5, // [5:5] is the sub-list for extension extendee
+	0, // [0:5] is the sub-list for field type_name
 }
 
 func init() { file_perigee_v1_control_proto_init() }
@@ -289,6 +357,7 @@ func file_perigee_v1_control_proto_init() {
 	file_perigee_v1_alarms_proto_init()
 	file_perigee_v1_control_proto_msgTypes[0].OneofWrappers = []any{
 		(*Control_SetParameter)(nil),
+		(*Control_Marker)(nil),
 		(*Control_HandleAlarm)(nil),
 		(*Control_OverrideLimit)(nil),
 		(*Control_SuspendAlarms)(nil),
@@ -299,7 +368,7 @@ func file_perigee_v1_control_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_perigee_v1_control_proto_rawDesc), len(file_perigee_v1_control_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   2,
+			NumMessages:   3,
 			NumExtensions: 0,
 			NumServices:   0,
 		},
