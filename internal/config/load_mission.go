@@ -101,6 +101,7 @@ func (l *loader) spacecraft(node *yaml.Node, path string) Spacecraft {
 	craft.Decode = l.packetTime(&entry.Time, join(path, "time"))
 	craft.Decode.Root, craft.Decode.RoundIntegers = entry.Root, entry.RoundIntegers
 	craft.RootPlace, craft.TimePlace = l.place(join(path, "root")), l.place(join(path, "time"))
+	l.checkVerification(join(path, "verification"), craft.Verification)
 	l.checkLanes(join(path, "lanes"), craft.Lanes)
 	l.checkSequence(join(path, "sequence"), craft.Sequence)
 	for i := 0; i < len(entry.JoinNodes) && !l.hopeless(); i++ {

@@ -71,6 +71,9 @@ func (s *Sender) Send(ctx context.Context, spacecraft string, c *pb.Control, eve
 	return nil
 }
 
+// Close ends a sender before the bus does. Each Send has already said whether Kafka has its control.
+func (s *Sender) Close() { _ = s.out.Close() }
+
 // Mark writes a marker to every lane of a spacecraft. It logs no event, since a marker changes nothing.
 func (s *Sender) Mark(ctx context.Context, spacecraft string, marker *pb.Marker) error {
 	return s.Send(ctx, spacecraft, &pb.Control{Action: &pb.Control_Marker{Marker: marker}}, nil)

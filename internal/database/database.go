@@ -11,6 +11,7 @@ import (
 	"github.com/perigee-ground/perigee/pkg/encode"
 	"github.com/perigee-ground/perigee/pkg/mdb"
 	"github.com/perigee-ground/perigee/pkg/stream"
+	"github.com/perigee-ground/perigee/pkg/verify"
 	"github.com/perigee-ground/perigee/pkg/xtce"
 )
 
@@ -21,6 +22,8 @@ type Compiled struct {
 	Rules *alarm.Rules
 	// Commands is there even if the root of the telemetry is ambiguous.
 	Commands *encode.Set
+	// Verification has the commands' constraints, verifiers and effects.
+	Verification *verify.Rules
 	// Problems are those of loading, of the plan and of the alarms, in that order.
 	Problems mdb.Problems
 	// Compiling is the end of Problems: those that did not come from loading.
@@ -74,8 +77,9 @@ func (c *Compiled) compile(options decode.Options) (*decode.Plan, *alarm.Rules, 
 	if c.Commands, err = encode.Compile(c.Model, encode.Options{}); err != nil {
 		return nil, nil, err
 	}
+	c.Verification = verify.Compile(c.Model, plan.Dictionary())
 	loading := len(c.Problems)
-	c.Problems = slices.Concat(c.Problems, stream.Check(c.Model), plan.Problems(), rules.Problems(), c.Commands.Problems())
+	c.Problems = slices.Concat(c.Problems, stream.Check(c.Model), plan.Problems(), rules.Problems(), c.Commands.Problems(), c.Verification.Problems())
 	c.Compiling = c.Problems[loading:]
 	return plan, rules, nil
 }

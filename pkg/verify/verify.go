@@ -20,6 +20,8 @@ type Command struct {
 	Rules      *Rules
 	Definition *mdb.MetaCommand
 	Arguments  []Argument
+	// SequenceCount is that of its packet, if it has one. A custom verifier may ask for it.
+	SequenceCount *uint16
 	// Expectations must come true after the send, besides the command's own verifiers.
 	Expectations []Expectation
 }
