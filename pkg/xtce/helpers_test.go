@@ -124,7 +124,17 @@ func isIncomplete(model any) bool {
 	case mdb.DataType:
 		return m.Kind == mdb.ArrayType && m.ElementType == nil
 	case mdb.Entry:
-		return m.Parameter == nil && m.Container == nil && m.Stream == nil && m.ParameterInstance == nil
+		return m.Parameter == nil && m.Container == nil && m.Stream == nil && m.ParameterInstance == nil && m.Argument == "" && m.BinaryValue == nil
+	case mdb.Argument:
+		return m.Type == nil
+	case mdb.TransmissionConstraint:
+		return m.Match == nil
+	case mdb.CommandVerifier:
+		return m.Match == nil && m.Container == nil && (m.ValueChange == nil || m.ValueChange.Ref == nil)
+	case mdb.ParameterToSet:
+		return m.Ref == nil
+	case mdb.MetaCommandStep:
+		return m.MetaCommand == nil
 	case mdb.Comparison:
 		return m.Left == nil
 	case mdb.DynamicValue:

@@ -16,9 +16,9 @@ type WriteOptions struct {
 //
 // The problems name each place where the files would load to another model. A
 // Note marks an equivalent form, and a Warning something renamed or left out
-// that bears on no telemetry value. An Error marks what the version cannot
-// express: the files are still valid, but would give other values or alarms.
-// Commands are left out, with a Warning. docs/export.md has the details.
+// that bears on no value. An Error marks what the version cannot express: the
+// files are still valid, but would give other values or alarms, or hold a
+// command that is disabled. docs/export.md has the details.
 func Write(db *mdb.Database, opts WriteOptions) ([]File, mdb.Problems) {
 	var problems mdb.Problems
 	version, ok := map[string]writer.Version{"1.1": writer.V11, "": writer.V12, "1.2": writer.V12, "1.3": writer.V13}[opts.Version]

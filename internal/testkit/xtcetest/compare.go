@@ -6,6 +6,7 @@ import (
 	"math"
 	"math/big"
 	"reflect"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -53,7 +54,7 @@ func head(v reflect.Value) *mdb.Definition {
 }
 
 // owned are the lists of a SpaceSystem that hold its definitions.
-var owned = strings.Fields("Children ParameterTypes Parameters Containers Streams Algorithms Messages Services Commands")
+var owned = strings.Fields("Children ParameterTypes Parameters Containers Streams Algorithms Messages Services ArgumentTypes Commands BlockCommands")
 
 func (c *comparison) pair(list string, a, b reflect.Value) {
 	for _, commandSide := range []bool{false, true} {
@@ -75,6 +76,9 @@ func (c *comparison) pair(list string, a, b reflect.Value) {
 						c.pair(inner, a.Index(i).Elem().FieldByName(inner), others[0].Elem().FieldByName(inner))
 					}
 				}
+				if command, ok := a.Index(i).Interface().(*mdb.MetaCommand); ok {
+					c.pairContainers(command, others[0].Interface().(*mdb.MetaCommand))
+				}
 				others = others[1:]
 			}
 		}
@@ -82,6 +86,17 @@ func (c *comparison) pair(list string, a, b reflect.Value) {
 			c.found = append(c.found, Difference{Name: head(extra).QualifiedName, Path: "extra", Detail: "it is new"})
 		}
 	}
+}
+
+func (c *comparison) pairContainers(a, b *mdb.MetaCommand) {
+	if a.CommandContainer != nil && b.CommandContainer != nil {
+		c.partner[&a.CommandContainer.Definition] = &b.CommandContainer.Definition
+	}
+}
+
+// isRenaming reports whether b is a, with underscores for what a schema forbids in a name.
+func isRenaming(a, b string) bool {
+	return a == b || regexp.MustCompile(`^`+regexp.MustCompile(`[^\w-]`).ReplaceAllString(a, ".")+`(_\d+)?$`).MatchString(b)
 }
 
 func (c *comparison) differ(path string, a, b any) {
@@ -92,6 +107,11 @@ func (c *comparison) values(path string, a, b reflect.Value) {
 	switch x := a.Interface().(type) {
 	case mdb.Source:
 		return
+	case string: // the renaming of an argument is announced where it is defined
+		mentions := strings.HasSuffix(path, ".Argument") || strings.HasSuffix(path, "ArgumentAssignments.Name") || strings.HasSuffix(path, "ArgumentRestrictions.Name")
+		if mentions && isRenaming(x, b.String()) {
+			return
+		}
 	case mdb.Entry:
 		if y := b.Interface().(mdb.Entry); x.Disabled || y.Disabled {
 			if x.Disabled != y.Disabled {
@@ -123,7 +143,7 @@ func (c *comparison) values(path string, a, b reflect.Value) {
 			lostToFault := b.IsNil() && strings.HasSuffix(path, "DefaultAlarm")
 			c.found = append(c.found, Difference{c.name, path, "only one has it", lostToFault})
 		case a.IsNil():
-		case head(a) == nil:
+		case head(a) == nil, path == ".CommandContainer":
 			c.values(path, a.Elem(), b.Elem())
 		case c.partner[head(a)] != head(b):
 			c.differ(path, head(a).QualifiedName, head(b))

@@ -41,11 +41,11 @@ func Export(t testing.TB, db *mdb.Database, version string) (files []xtce.File, 
 
 // changes gives, for each kind of problem, the fields that it excuses.
 var changes = map[string]string{
-	"description": "Description Header SystemType AssetType Base ShortDescription Form OperationName TriggerNames MessageSet",
+	"description": "Description Header SystemType AssetType Base ShortDescription Form OperationName TriggerNames MessageSet SpaceSystemAtRisk",
 	"name":        "Name", "unnamed": "Name", "unit": "Units", "to-string": "ToString", "parameter-ref": "ParameterRefs",
-	"commands": "exists", "disabled": "exists", "base-type": "BaseType", "initial-value": "InitialValue",
+	"disabled": "exists", "base-type": "BaseType", "initial-value": "InitialValue",
 	"data-source": "DataSource", "persistence": "Persistence", "float-size": "SizeInBits", "character-width": "CharacterWidth",
-	"enumeration": "Enumerations", "member": "Members", "range": "ValidRange SizeRangeInCharacters",
+	"enumeration": "Enumerations", "member": "Members", "range": "ValidRange ValidRangeSet SizeRangeInCharacters",
 	"dimensions": "Dimensions Kind", "last-entry": "LastEntryForThisArrayInstance", "adjustment": "Slope Intercept", "lookup": "Lookup",
 	"time-unit": "Time TimeAssociation StaticRanges ChangeRanges", "epoch": "Epoch Offset", "time-association": "TimeAssociation",
 	"float": "Encoding", "change-threshold": "ChangeThreshold", "byte-order": "ByteOrder BitOrder ByteSignificance",
@@ -56,6 +56,7 @@ var changes = map[string]string{
 	"conformance": "MinConformance", "limits": "StaticRanges ChangeRanges MultiRanges", "idle-pattern": "IdlePattern",
 	"restriction": "RestrictionCriteria", "segment-order": "Order", "trigger": "Triggers TriggerContainer",
 	"algorithm": "Outputs Triggers TriggerContainer", "service": "Containers",
+	"command-ref": "CommandRefs", "command-container": "Abstract IdlePattern", "significance": "ConsequenceLevel", "return": "ReturnParameter",
 }
 
 func announced(said mdb.Problems, d Difference) bool {

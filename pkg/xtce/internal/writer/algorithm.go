@@ -78,8 +78,16 @@ func (w *Writer) withInputs(name string, a *mdb.Algorithm) *node {
 		input = "ParameterInstanceRef"
 	}
 	inputs := each(a.Inputs, func(p mdb.AlgorithmParameter) *node {
+		defer w.withArgumentForms(w.argumentForms && p.Name == "")() // an argument has no inputName
 		return w.instanceRef(input, p.Ref).unless("", "inputName", w.variable(p))
 	})
+	for _, h := range a.HistoryInputs {
+		inputs = append(inputs, element(input).set("parameterRef", "/yamcs/cmdHist/"+w.legalName(h.Entry)).unless("", "inputName", h.Name))
+	}
+	if len(a.Constants) > 0 && w.argumentForms && w.version == V12 {
+		w.lose("algorithm", "the constants of <%s>", name)
+		return n.add(wrap("InputSet", inputs...))
+	}
 	constants := each(a.Constants, func(c mdb.AlgorithmConstant) *node {
 		return element("Constant").set("constantName", c.Name).set("value", c.Value)
 	})
@@ -94,6 +102,9 @@ func (w *Writer) withOutputs(n *node, a *mdb.Algorithm) *node {
 
 // variable keeps the name by which an algorithm's text knows a renamed parameter.
 func (w *Writer) variable(p mdb.AlgorithmParameter) string {
+	if p.Ref.Parameter == nil {
+		return p.Name
+	}
 	if _, renamed := w.renamed[&p.Ref.Parameter.Description]; renamed && p.Name == "" {
 		w.recast("unnamed", "the variable for %s keeps that parameter's former name", p.Ref.Parameter.QualifiedName)
 		return p.Ref.Parameter.Name

@@ -2,6 +2,7 @@ package writer
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/perigee-ground/perigee/pkg/mdb"
 )
@@ -28,7 +29,7 @@ func findArrayUses(db *mdb.Database) map[*mdb.DataType]*arrayUse {
 	var visit func(systems []*mdb.SpaceSystem)
 	visit = func(systems []*mdb.SpaceSystem) {
 		for _, s := range systems {
-			for _, t := range s.ParameterTypes {
+			for _, t := range slices.Concat(s.ParameterTypes, s.ArgumentTypes) {
 				of(t)
 				of(t.ElementType).nested = true
 				for _, m := range t.Members {
@@ -39,15 +40,27 @@ func findArrayUses(db *mdb.Database) map[*mdb.DataType]*arrayUse {
 		}
 	}
 	visit(db.Systems)
-	for _, c := range db.Containers {
+	enter := func(e *mdb.Entry, t *mdb.DataType) {
+		use := of(t)
+		use.entered = true
+		if len(e.Dimensions) > 0 && (use.dimensions == nil || e.Dimensions[0].EndingIndex.Fixed > use.dimensions[0].EndingIndex.Fixed) {
+			use.dimensions = e.Dimensions
+		}
+	}
+	for _, c := range allContainers(db) {
 		for _, e := range c.Entries {
-			if c.Disabled || e.Disabled || e.Parameter == nil {
-				continue
+			if !c.Disabled && !e.Disabled && e.Parameter != nil {
+				enter(e, e.Parameter.Type)
 			}
-			use := of(e.Parameter.Type)
-			use.entered = true
-			if len(e.Dimensions) > 0 && (use.dimensions == nil || e.Dimensions[0].EndingIndex.Fixed > use.dimensions[0].EndingIndex.Fixed) {
-				use.dimensions = e.Dimensions
+		}
+	}
+	for _, c := range db.Commands {
+		if c.Disabled || c.CommandContainer == nil {
+			continue
+		}
+		for _, e := range c.CommandContainer.Entries {
+			if a := c.Argument(e.Argument); a != nil {
+				enter(e, a.Type)
 			}
 		}
 	}

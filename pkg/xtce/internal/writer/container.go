@@ -13,6 +13,10 @@ func (w *Writer) container(c *mdb.SequenceContainer) *node {
 	} else if c.IdlePattern != "" {
 		w.omit("idle-pattern", "idlePattern %q", c.IdlePattern)
 	}
+	return w.containerParts(n, c)
+}
+
+func (w *Writer) containerParts(n *node, c *mdb.SequenceContainer) *node {
 	return n.add(w.rate("DefaultRateInStream", c.DefaultRateInStream),
 		wrap("RateInStreamSet", each(c.RatesInStream, func(r *mdb.RateInStream) *node { return w.rate("RateInStream", r) })...),
 		w.containerEncoding(c.BinaryEncoding), element("EntryList", each(c.Entries, w.entry)...), w.baseContainer(c))
@@ -52,7 +56,7 @@ func (w *Writer) baseContainer(c *mdb.SequenceContainer) *node {
 		return nil
 	}
 	restriction := w.criteria("RestrictionCriteria", c.RestrictionCriteria)
-	if restriction == nil && (w.version == V11 || c.NextContainer != nil) {
+	if restriction == nil && (w.version == V11 && w.command == nil || c.NextContainer != nil) {
 		always := trueOfEvery(c.BaseContainer)
 		switch {
 		case w.announced[c]:

@@ -51,8 +51,13 @@ func flatten(c *mdb.MatchCriteria) *mdb.MatchCriteria {
 }
 
 func (w *Writer) comparison(c *mdb.MatchCriteria) *node {
-	return w.instanceRef("Comparison", c.Comparison.Left).
-		unless(mdb.Equal, "comparisonOperator", c.Comparison.Operator).set("value", c.Comparison.Value)
+	var n *node
+	if w.argumentForms {
+		n = element("Comparison", w.instanceRef("ParameterInstanceRef", c.Comparison.Left))
+	} else {
+		n = w.instanceRef("Comparison", c.Comparison.Left)
+	}
+	return n.unless(mdb.Equal, "comparisonOperator", c.Comparison.Operator).set("value", c.Comparison.Value)
 }
 
 func (w *Writer) condition(c *mdb.MatchCriteria) *node {
@@ -91,7 +96,7 @@ func firstTested(c *mdb.MatchCriteria) *mdb.ParameterInstanceRef {
 // alwaysTrue returns a condition that holds whenever the parameter has a value,
 // or nil if it has no raw value to test.
 func alwaysTrue(r *mdb.ParameterInstanceRef) *mdb.MatchCriteria {
-	if r == nil || len(r.Path) > 0 {
+	if r == nil || r.Parameter == nil || len(r.Path) > 0 {
 		return nil
 	}
 	encoding := r.Parameter.Type.Encoding

@@ -31,7 +31,7 @@ func (w *Writer) dataType(name string, t *mdb.DataType) *node {
 	if t.InitialValue != nil && w.holdsInitialValue(t) {
 		n.set("initialValue", *t.InitialValue)
 	} else if t.InitialValue != nil {
-		w.recast("initial-value", "the initial value %q moves to the parameters and members of this type", *t.InitialValue)
+		w.recast("initial-value", "the initial value %q moves to the parameters, arguments and members of this type", *t.InitialValue)
 	}
 	if len(t.Units) > 0 && (composite || t.Time != nil) {
 		w.omit("unit", "the <UnitSet> of <%s>", name)
@@ -73,20 +73,22 @@ func (w *Writer) numeric(n *node, t *mdb.DataType) {
 	if valid == nil {
 		return
 	}
-	var r *node
-	if t.Kind == mdb.FloatType {
-		r = floatRange("ValidRange", valid.Range)
-	} else {
-		e := t.Encoding
-		whole := e == nil || e.Kind != mdb.FloatEncoding && (!valid.AppliesToCalibrated || e.DefaultCalibrator == nil && e.ContextCalibrators == nil)
-		r = w.integerRange("ValidRange", valid.Range, whole)
-	}
+	r := w.validRange(t, valid)
 	holder := r
 	if w.version == V11 {
 		holder = n
 	}
 	holder.unless(true, "validRangeAppliesToCalibrated", valid.AppliesToCalibrated)
 	n.add(r)
+}
+
+func (w *Writer) validRange(t *mdb.DataType, valid *mdb.ValidRange) *node {
+	if t.Kind == mdb.FloatType {
+		return floatRange("ValidRange", valid.Range)
+	}
+	e := t.Encoding
+	whole := e == nil || e.Kind != mdb.FloatEncoding && (!valid.AppliesToCalibrated || e.DefaultCalibrator == nil && e.ContextCalibrators == nil)
+	return w.integerRange("ValidRange", valid.Range, whole)
 }
 
 func (w *Writer) stringType(n *node, t *mdb.DataType) {

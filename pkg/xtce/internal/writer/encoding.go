@@ -16,6 +16,7 @@ func (w *Writer) encoding(e, inherited *mdb.DataEncoding) *node {
 	if e == nil {
 		return nil
 	}
+	defer w.withArgumentForms(w.argumentForms && (e.Kind == mdb.StringEncoding || e.Kind == mdb.BinaryEncoding))()
 	n := w.layout(string(e.Kind), e, cmp.Or(inherited, e))
 	switch e.Kind {
 	case mdb.StringEncoding:
@@ -69,6 +70,7 @@ const maxListedBytes = 16
 
 // layout starts an encoding with what all kinds share.
 func (w *Writer) layout(name string, e, inherited *mdb.DataEncoding) *node {
+	defer w.withArgumentForms(false)()
 	n := element(name, w.checks(e.ErrorDetectCorrect))
 	n.setIf(e.BitOrder != mdb.MostSignificantBitFirst || inherited.BitOrder != e.BitOrder, "bitOrder", bitOrder(e.BitOrder))
 	switch {
@@ -110,7 +112,7 @@ func (w *Writer) binary(n *node, e *mdb.DataEncoding) *node {
 	switch {
 	case e.Size != nil:
 		n.add(element("SizeInBits", w.integerValue(*e.Size)))
-	case w.version < V13:
+	case w.version < V13 || w.argumentForms:
 		w.recast("placeholder", "<%s> needs a size, and is given -1, which Perigee and Yamcs read as none", n.name)
 		n.add(element("SizeInBits", w.integerValue(mdb.IntegerValue{Fixed: -1})))
 	}

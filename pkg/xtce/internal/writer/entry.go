@@ -2,6 +2,7 @@ package writer
 
 import (
 	"fmt"
+	"strings"
 
 	"github.com/perigee-ground/perigee/pkg/mdb"
 )
@@ -13,6 +14,8 @@ func (w *Writer) entry(e *mdb.Entry) *node {
 	}
 	n := w.placed(e)
 	switch {
+	case e.Kind == mdb.FixedValueEntry || e.Argument != "":
+		return w.commandEntry(n, e)
 	case e.Parameter != nil:
 		n.set("parameterRef", w.ref(&e.Parameter.Definition))
 	case e.Container != nil:
@@ -27,7 +30,7 @@ func (w *Writer) entry(e *mdb.Entry) *node {
 	}
 	switch e.Kind {
 	case mdb.ParameterRefEntry, mdb.ArrayParameterRefEntry:
-		w.arrayEntry(n, e)
+		w.arrayEntry(n, e, e.Parameter.QualifiedName, e.Parameter.Type)
 	case mdb.ParameterSegmentRefEntry, mdb.ContainerSegmentRefEntry, mdb.StreamSegmentEntry:
 		n.setIf(e.Order >= 0, "order", w.segmentOrder(e)).set("sizeInBits", e.SizeInBits)
 	}
@@ -36,7 +39,12 @@ func (w *Writer) entry(e *mdb.Entry) *node {
 
 // placed starts an entry with what all kinds share.
 func (w *Writer) placed(e *mdb.Entry) *node {
-	n := w.described(string(e.Kind), &e.Description, w.brief()&^forName)
+	defer w.withArgumentForms(w.command != nil)()
+	has := w.brief()
+	if e.Kind != mdb.FixedValueEntry {
+		has &^= forName
+	}
+	n := w.described(string(e.Kind), &e.Description, has)
 	ancillary := n.children // here it comes last
 	n.children = nil
 	open := func(v mdb.IntegerValue) bool { return v.Lookup != nil && v.Lookup.DefaultValue == nil }
@@ -54,7 +62,7 @@ func (w *Writer) placed(e *mdb.Entry) *node {
 		n.add(repeat)
 	}
 	n.add(w.criteria("IncludeCondition", e.IncludeCondition))
-	if w.version > V11 {
+	if w.version > V11 && w.command == nil {
 		n.add(w.timeAssociation(e.TimeAssociation))
 	} else if e.TimeAssociation != nil {
 		w.lose("time-association", "the <TimeAssociation> of an entry")
@@ -62,11 +70,16 @@ func (w *Writer) placed(e *mdb.Entry) *node {
 	return n.add(ancillary...)
 }
 
-func (w *Writer) arrayEntry(n *node, e *mdb.Entry) {
+func (w *Writer) arrayEntry(n *node, e *mdb.Entry, name string, t *mdb.DataType) {
+	defer w.withArgumentForms(e.Argument != "")()
 	dimensions := e.Dimensions
-	if t := e.Parameter.Type; w.version == V11 && t.Kind == mdb.ArrayType && dimensions == nil {
-		w.recast("dimensions", "the entry of %s takes the dimensions of its type", e.Parameter.QualifiedName)
-		n.name, dimensions = string(mdb.ArrayParameterRefEntry), t.Dimensions
+	if w.version == V11 && t.Kind == mdb.ArrayType && dimensions == nil {
+		w.recast("dimensions", "the entry of %s takes the dimensions of its type", name)
+		n.name, dimensions = "Array"+strings.TrimPrefix(n.name, "Array"), t.Dimensions
+	}
+	if w.command != nil && w.version > V11 && dimensions == nil && strings.HasPrefix(n.name, "Array") {
+		w.recast("dimensions", "the array entry of %s has no dimensions, and is written as a plain one", name)
+		n.name = strings.TrimPrefix(n.name, "Array")
 	}
 	if e.LastEntryForThisArrayInstance && w.version > V11 {
 		w.omit("last-entry", "lastEntryForThisArrayInstance")

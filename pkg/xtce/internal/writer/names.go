@@ -24,6 +24,11 @@ func (w *Writer) legalName(name string) string {
 	}, name)
 }
 
+// isPlainPath reports whether a text is legal names, parted by slashes.
+func (w *Writer) isPlainPath(text string) bool {
+	return !slices.ContainsFunc(strings.Split(strings.TrimPrefix(text, "/"), "/"), func(name string) bool { return name == "" || w.legalName(name) != name })
+}
+
 // chooseNames renames those of a name space whose names are not legal, and
 // keeps them apart from each other and from the rest.
 func (w *Writer) chooseNames(all []*mdb.Description) (changed bool) {
@@ -72,6 +77,7 @@ func (w *Writer) chooseSystemNames(systems []*mdb.SpaceSystem) {
 		for _, t := range s.ParameterTypes {
 			w.chooseNames(descriptions(t.Members, func(m *mdb.Member) *mdb.Description { return &m.Description }))
 		}
+		w.chooseCommandNames(s)
 		w.chooseSystemNames(s.Children)
 	}
 }
@@ -138,6 +144,9 @@ func (w *Writer) parameterRef(r *mdb.ParameterInstanceRef) string {
 func (w *Writer) instanceRef(name string, r *mdb.ParameterInstanceRef) *node {
 	if r == nil {
 		return nil
+	}
+	if r.Parameter == nil {
+		return w.argumentRef(name, r)
 	}
 	return element(name).set("parameterRef", w.parameterRef(r)).
 		unless(0, "instance", r.Instance).unless(true, "useCalibratedValue", r.UseCalibratedValue)

@@ -19,7 +19,7 @@ func wholeOf(e *mdb.Entry) whole { return whole{e.Parameter, e.Container, e.Stre
 
 func findSegmentOrders(db *mdb.Database) map[whole]segmentOrders {
 	all := map[whole]segmentOrders{}
-	for _, c := range db.Containers {
+	for _, c := range allContainers(db) {
 		begun := map[whole]bool{}
 		for _, e := range c.Entries {
 			if e.Kind == mdb.ParameterSegmentRefEntry || e.Kind == mdb.ContainerSegmentRefEntry || e.Kind == mdb.StreamSegmentEntry {

@@ -29,7 +29,9 @@ func (v Version) namespace() string {
 
 // Writer writes the documents of one database.
 type Writer struct {
+	db       *mdb.Database
 	version  Version
+	lost     int // how often lose was called
 	problems mdb.Problems
 	said     map[mdb.Problem]bool
 
@@ -37,19 +39,25 @@ type Writer struct {
 	renamedParameter bool
 	arrays           map[*mdb.DataType]*arrayUse
 	segments         map[whole]segmentOrders
+	argumentNames    map[string]string // those that are renamed
+	lossyTypes       map[*mdb.DataType]bool
 	announced        map[*mdb.SequenceContainer]bool
 
 	// What is being written.
-	what    string
-	subject *mdb.Definition
-	system  *mdb.SpaceSystem
+	what          string
+	subject       *mdb.Definition
+	system        *mdb.SpaceSystem
+	command       *mdb.MetaCommand
+	argumentForms bool
 }
 
 // New prepares to write db, which it does not change.
 func New(db *mdb.Database, version Version) *Writer {
-	w := &Writer{version: version, said: map[mdb.Problem]bool{}, renamed: map[*mdb.Description]string{}, arrays: findArrayUses(db)}
+	w := &Writer{db: db, version: version, said: map[mdb.Problem]bool{}, renamed: map[*mdb.Description]string{}, arrays: findArrayUses(db)}
 	w.segments, w.announced = findSegmentOrders(db), findAnnounced(db)
+	w.argumentNames, w.lossyTypes = map[string]string{}, map[*mdb.DataType]bool{}
 	w.chooseSystemNames(db.Systems)
+	w.chooseArgumentNames()
 	return w
 }
 
@@ -86,8 +94,9 @@ func (w *Writer) omit(kind, format string, args ...any) {
 	w.report(mdb.Warning, kind, fmt.Sprintf("%s has no place for %s; it is left out", w.version, fmt.Sprintf(format, args...)))
 }
 
-// lose reports something without which a value or an alarm may differ.
+// lose reports something without which a value, an alarm or a command may differ.
 func (w *Writer) lose(kind, format string, args ...any) {
+	w.lost++
 	w.report(mdb.Error, kind, fmt.Sprintf("%s cannot express %s", w.version, fmt.Sprintf(format, args...)))
 }
 
