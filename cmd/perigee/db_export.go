@@ -28,8 +28,8 @@ func newDBExportCommand() *cobra.Command {
 		Short: "Write a database as XTCE 1.1, 1.2 or 1.3",
 		Long: `Export loads XTCE files or a workbook as one database, and writes XTCE that is
 valid against the schema of the chosen version. It names what it writes in
-another form or leaves out. If the version cannot express something that a value
-or an alarm depends on, it writes nothing and exits with status 1.`,
+another form or leaves out. If the version cannot express something that a value,
+an alarm or a command depends on, it writes nothing and exits with status 1.`,
 		Example: `  perigee db export --xtce 1.2 -o sat-1.2.xml sat.xml
   perigee db export --xtce 1.3 TLM_Database.xlsx > sat.xml
   perigee db export --xtce 1.1 -o exported/ types.xml bus.xml payload.xml`,

@@ -17,10 +17,9 @@ const exportable = `<SpaceSystem xmlns="http://www.omg.org/spec/XTCE/20180204" n
 <FloatParameterType name="half"><FloatDataEncoding sizeInBits="16"/></FloatParameterType></ParameterTypeSet></TelemetryMetaData>
 <CommandMetaData><MetaCommandSet><MetaCommand name="Reset"/></MetaCommandSet></CommandMetaData></SpaceSystem>`
 
-func TestExportSaysThatCommandsAreLeftOut(t *testing.T) {
+func TestExportWritesCommands(t *testing.T) {
 	got := perigee(t, exportable, "db", "export", "--xtce", "1.3", "-")
-	if got.status != 0 || !strings.Contains(got.stdout, "XTCE/20250214") || strings.Contains(got.stdout, "Reset") ||
-		!strings.Contains(got.stderr, ":3: warning: command /Sat/Reset: it is left out") {
+	if got.status != 0 || !strings.Contains(got.stdout, "XTCE/20250214") || !strings.Contains(got.stdout, `<MetaCommand name="Reset"/>`) {
 		t.Errorf("got %+v", got)
 	}
 }

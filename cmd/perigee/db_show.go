@@ -15,10 +15,11 @@ import (
 func newDBShowCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "show FILE... [NAME]",
-		Short: "List containers, draw a packet's bits, or describe a parameter",
-		Long: `With no NAME, show lists the containers as a tree. With a container's name it
-draws the packet's bits, and with any other name or an alias it describes that
-definition. The last argument is the NAME unless a file has that name.
+		Short: "List containers and commands, draw a packet's bits, or describe a definition",
+		Long: `With no NAME, show lists the containers as a tree, and the commands. With the
+name of either it draws the packet's bits, and with any other name or an alias it
+describes that definition. The last argument is the NAME unless a file has that
+name.
 
 @active or @VERSION in place of the files is a version in a running Perigee.`,
 		Example: `  perigee db show sat.xml
@@ -83,8 +84,31 @@ func printOverview(w io.Writer, o meaning.Overview) error {
 	if err := t.flush(); err != nil {
 		return err
 	}
+	if err := printCommandSummaries(w, o.Commands); err != nil {
+		return err
+	}
 	_, err := fmt.Fprintf(w, "%s, %s, %s\n", countOf(o.Counts.Parameters, "parameter"), countOf(o.Counts.Containers, "container"), countOf(o.Counts.Commands, "command"))
 	return err
+}
+
+func printCommandSummaries(w io.Writer, commands []meaning.CommandSummary) error {
+	if len(commands) == 0 {
+		return nil
+	}
+	fmt.Fprintln(w)
+	t := newTable(w, "COMMAND", "BITS", "ARGUMENTS", "DESCRIPTION")
+	for _, c := range commands {
+		switch {
+		case c.Disabled:
+			c.Name += " (disabled)"
+		case c.Abstract:
+			c.Name += " (abstract)"
+		case c.Block:
+			c.Name += " (block)"
+		}
+		t.row(c.Name, bitsText(c.Bits), strings.Join(c.Arguments, " "), c.Description)
+	}
+	return t.flush()
 }
 
 func printDetail(w io.Writer, d meaning.Detail) error {
@@ -100,7 +124,7 @@ func printDetail(w io.Writer, d meaning.Detail) error {
 		return err
 	}
 	fmt.Fprintln(w)
-	if d.Kind == "container" {
+	if d.Kind != "parameter" {
 		fmt.Fprintln(w, meaning.Draw(d.Layout))
 	}
 	t = newTable(w, "#", "POSITION", "BITS", "FIELD", "ENCODING", "CONTAINER", "NOTE")

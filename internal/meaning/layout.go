@@ -227,6 +227,10 @@ func entryName(entry *mdb.Entry) string {
 		return entry.Parameter.QualifiedName
 	case entry.Container != nil:
 		return entry.Container.QualifiedName
+	case entry.Argument != "":
+		return entry.Argument
+	case entry.Kind == mdb.FixedValueEntry:
+		return cmp.Or(entry.Name, "(fixed)")
 	case entry.Stream != nil:
 		return entry.Stream.QualifiedName
 	default:

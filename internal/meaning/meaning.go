@@ -29,6 +29,9 @@ const (
 	AspectLabel       Aspect = "label"
 	AspectAlarm       Aspect = "alarm"
 	AspectAlgorithm   Aspect = "algorithm"
+	AspectSafeguard   Aspect = "safeguard"
+	AspectVerifier    Aspect = "verifier"
+	AspectEffect      Aspect = "effect"
 	AspectAlias       Aspect = "alias"
 	AspectAncillary   Aspect = "ancillary"
 	AspectDescription Aspect = "description"
@@ -87,7 +90,8 @@ func (r *Reader) Definitions() iter.Seq[Definition] {
 			each(yield, "stream", r.db.Streams) &&
 			each(yield, "message", r.db.Messages) &&
 			each(yield, "service", r.db.Services) &&
-			each(yield, "command", r.db.Commands)
+			each(yield, "command", r.db.Commands) &&
+			each(yield, "block command", r.db.BlockCommands)
 	}
 }
 
@@ -131,6 +135,10 @@ func (r *Reader) Facts(d Definition) []Fact {
 		for _, field := range r.ownLayout(model).fields {
 			f.add(AspectLayout, field.Name, field.String())
 		}
+	case *mdb.MetaCommand:
+		r.command(&f, model)
+	case *mdb.BlockMetaCommand:
+		f.block(model)
 	case *mdb.Algorithm:
 		f.add(AspectDescription, "operation name", model.OperationName)
 		f.rest(AspectAlgorithm, "", model, "OperationName")

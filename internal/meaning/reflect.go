@@ -100,6 +100,11 @@ func inline(v reflect.Value, except ...string) string {
 	return strings.Join(parts, ", ")
 }
 
+// others puts into words the fields of a struct that have no wording of their own.
+func others(pointer any, except ...string) string {
+	return inline(reflect.ValueOf(pointer).Elem(), except...)
+}
+
 func elements(list reflect.Value) []string {
 	texts := make([]string, list.Len())
 	for i := range texts {

@@ -16,6 +16,7 @@ type Overview struct {
 	Counts mdb.Counts `json:"counts"`
 	// Containers lists each container before those that inherit from it.
 	Containers []ContainerSummary `json:"containers"`
+	Commands   []CommandSummary   `json:"commands,omitempty"`
 }
 
 // ContainerSummary is a container's place in the inheritance tree.
@@ -31,9 +32,9 @@ type ContainerSummary struct {
 	Description string `json:"description,omitempty"`
 }
 
-// Overview lists the containers.
+// Overview lists the containers and the commands.
 func (r *Reader) Overview() Overview {
-	o := Overview{Counts: r.db.Count(), Containers: []ContainerSummary{}}
+	o := Overview{Counts: r.db.Count(), Containers: []ContainerSummary{}, Commands: r.commandSummaries()}
 	var add func(c *mdb.SequenceContainer, depth int)
 	add = func(c *mdb.SequenceContainer, depth int) {
 		s := ContainerSummary{Name: c.QualifiedName, Depth: depth, Bits: Variable, Abstract: c.Abstract, Disabled: c.Disabled, Description: oneLine(c.ShortDescription)}
@@ -58,7 +59,7 @@ type Detail struct {
 	Definition
 	Source mdb.Source `json:"source"`
 	Facts  []Fact     `json:"facts"`
-	// Layout is a container's fields, or a parameter's places in containers.
+	// Layout is a container's or a command's fields, or a parameter's places in containers.
 	Layout []Field `json:"layout,omitempty"`
 }
 
@@ -81,7 +82,10 @@ func (r *Reader) Show(name string) (Details, error) {
 		switch model := d.model.(type) {
 		case *mdb.SequenceContainer:
 			detail.Layout, _ = r.Layout(model)
-			detail.Facts = slices.DeleteFunc(detail.Facts, func(f Fact) bool { return f.Aspect == AspectLayout })
+			detail.Facts = slices.DeleteFunc(detail.Facts, isLayout)
+		case *mdb.MetaCommand:
+			detail.Layout, _ = r.commandLayout(model)
+			detail.Facts = slices.DeleteFunc(detail.Facts, isLayout)
 		case *mdb.Parameter:
 			detail.Layout = r.placesOf(model)
 		}
@@ -89,6 +93,8 @@ func (r *Reader) Show(name string) (Details, error) {
 	}
 	return Details{details}, err
 }
+
+func isLayout(f Fact) bool { return f.Aspect == AspectLayout }
 
 // wholeOf finds the array or aggregate of a name such as cells[1] or bus.volts.
 func (r *Reader) wholeOf(part string) []Definition {

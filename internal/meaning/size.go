@@ -38,7 +38,7 @@ func isSegment(entry *mdb.Entry) bool {
 func (r *Reader) entrySize(entry *mdb.Entry) int64 {
 	size := int64(Variable)
 	switch {
-	case isSegment(entry):
+	case isSegment(entry), entry.Kind == mdb.FixedValueEntry:
 		size = known(int64(entry.SizeInBits))
 	case entry.Container != nil:
 		if len(r.heirs[entry.Container]) == 0 || entry.Container.BinaryEncoding != nil && entry.Container.BinaryEncoding.Size != nil {

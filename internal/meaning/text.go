@@ -1,6 +1,7 @@
 package meaning
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"math"
@@ -51,6 +52,10 @@ func text(part any) string {
 		return strings.TrimPrefix(p.Name+" = "+text(p.Ref), " = ")
 	case mdb.TriggerSet:
 		return inline(v, "Name", "TriggerNames")
+	case mdb.ArgumentAssignment:
+		return p.Name + " = " + strconv.Quote(p.Value)
+	case mdb.Significance:
+		return joined(string(p.ConsequenceLevel), oneLine(p.ReasonForWarning), inline(v, "ConsequenceLevel", "ReasonForWarning"))
 	case mdb.Enumeration:
 		return labelled(p) + " " + strconv.Quote(p.Label)
 	default:
@@ -67,10 +72,10 @@ func number(value float64) string {
 
 // RefName names the parameter, member or element that ref reads, as a Field does.
 func RefName(ref *mdb.ParameterInstanceRef) string {
-	if ref.Parameter == nil {
-		return "?"
+	name := cmp.Or(ref.Argument, "?")
+	if ref.Parameter != nil {
+		name = ref.Parameter.QualifiedName
 	}
-	name := ref.Parameter.QualifiedName
 	for _, step := range ref.Path {
 		if step.Member != "" {
 			name += "." + step.Member

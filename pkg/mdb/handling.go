@@ -15,7 +15,8 @@ const (
 	HazardousData      = "perigee.hazardous"
 	TestOnlyData       = "perigee.test_only"
 	InitOnlyData       = "perigee.init_only"
-	VirtualChannelData = "VCID" // as in GovSat
+	DisabledData       = "perigee.disabled" // its value says why the command must not be used
+	VirtualChannelData = "VCID"             // as in GovSat
 )
 
 // maxVirtualChannel is the most that the six bits of a TC frame's field hold.
@@ -63,6 +64,8 @@ func (h *Handling) set(name, value string) (err error) {
 		if h.Delay, err = time.ParseDuration(value); err != nil || h.Delay < 0 {
 			return errors.New("it must be a time to wait, such as 500ms or 2s")
 		}
+	case DisabledData:
+		return errors.New("it must not be sent")
 	case PredecessorData:
 		h.Predecessor = value
 	case HazardousData:
@@ -76,7 +79,7 @@ func (h *Handling) set(name, value string) (err error) {
 	default:
 		// A misspelt safeguard must not pass for a note.
 		if strings.HasPrefix(name, "perigee.") {
-			return fmt.Errorf("the name is not one of %q", []string{DelayData, PredecessorData, HazardousData, TestOnlyData, InitOnlyData})
+			return fmt.Errorf("the name is not one of %q", []string{DelayData, PredecessorData, HazardousData, TestOnlyData, InitOnlyData, DisabledData})
 		}
 	}
 	return err

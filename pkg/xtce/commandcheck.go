@@ -35,8 +35,14 @@ func (l *loader) checkCommand(s *scope, c *mdb.MetaCommand) {
 		}
 	}
 	c.ArgumentAssignments = known.checkAssignments(c.ArgumentAssignments, c.BaseMetaCommand)
-	if _, err := l.db.Predecessor(c); err != nil {
+	switch first, err := l.db.Predecessor(c); {
+	case err != nil:
 		s.fault(c.Source, "value", "%v", err)
+	case first == nil:
+	case first.Disabled:
+		s.fault(c.Source, "disabled", "its predecessor %s cannot be used", first.QualifiedName)
+	default:
+		s.leanOn(&l.commands[&first.Definition].scope)
 	}
 	if c.Abstract {
 		return // those that inherit from it may have what it lacks

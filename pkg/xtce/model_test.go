@@ -161,7 +161,6 @@ func TestTelemetryUsesTheCommandSide(t *testing.T) {
 		<MetaCommandSet><MetaCommand name="Off"><ArgumentList/></MetaCommand><MetaCommand name="On"/></MetaCommandSet>
 		<CommandContainerSet><CommandContainer name="Header"><EntryList>`+entry("a")+`</EntryList></CommandContainer></CommandContainerSet></CommandMetaData>`))
 	equal(t, "counts", db.Count(), mdb.Counts{Parameters: 1, Containers: 1, Commands: 2})
-	equal(t, "problems", len(problems), 1)
-	wantProblem(t, problems, "a.xml:5: note: CommandMetaData")
+	equal(t, "problems", len(problems), 0)
 	equal(t, "parameter", db.Containers[0].Entries[0].Container.Entries[0].Parameter.Name, "a")
 }

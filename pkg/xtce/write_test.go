@@ -67,6 +67,23 @@ func TestWriteRefusesOnlyWhatAVersionLacks(t *testing.T) {
 	}
 }
 
+func TestACommandThatLosesASafeguardIsExportedDisabled(t *testing.T) {
+	const comparison = `<Comparison parameterRef="mode" value="3"/>`
+	text := string(testkit.ReadFile(t, "testdata/export/commands.xml"))
+	restricted := strings.Replace(text, comparison, comparison+
+		`<ArgumentRestrictionList><ArgumentAssignment argumentName="level" argumentValue="9"/></ArgumentRestrictionList>`, 1)
+	for _, version := range xtcetest.Versions {
+		for _, source := range []string{text, restricted} {
+			db, _ := xtce.Load([]xtce.File{{Name: "c.xml", Data: []byte(source)}}, xtce.Options{})
+			files, reloaded, said := xtcetest.Export(t, db, version)
+			xtcetest.Validate(t, version, files)
+			if lossy := source == restricted && version != "1.3"; (said.Err() != nil) != lossy || reloaded.Commands[2].Disabled != lossy {
+				t.Errorf("XTCE %s: disabled is %t, with %v", version, reloaded.Commands[2].Disabled, said.Err())
+			}
+		}
+	}
+}
+
 func TestWriteLeavesTheModelAlone(t *testing.T) {
 	db, untouched := loadEverything(t), loadEverything(t)
 	for _, version := range xtcetest.Versions {
@@ -90,6 +107,7 @@ func TestTheComparisonSeesAChange(t *testing.T) {
 // Whatever loads can be written, and what is written loads.
 func FuzzWrite(f *testing.F) {
 	f.Add(testkit.ReadFile(f, "testdata/export/everything.xml"))
+	f.Add(testkit.ReadFile(f, "testdata/export/commands.xml"))
 	f.Fuzz(writesWhatLoads)
 }
 
@@ -108,7 +126,13 @@ func writesWhatLoads(t *testing.T, data []byte) {
 
 // Removing attributes and empty elements gives the irregular models of real files.
 func TestDamagedDatabasesExport(t *testing.T) {
-	data := testkit.ReadFile(t, "testdata/export/everything.xml")
+	for _, name := range []string{"everything.xml", "commands.xml"} {
+		t.Run(name, func(t *testing.T) { exportDamaged(t, testkit.ReadFile(t, "testdata/export/"+name)) })
+	}
+}
+
+func exportDamaged(t *testing.T, data []byte) {
+	t.Helper()
 	parts := regexp.MustCompile(` \w+="[^"]*"|<[^<>]*/>`).FindAllIndex(data, -1)
 	written := map[string][]xtce.File{}
 	for i, part := range parts {

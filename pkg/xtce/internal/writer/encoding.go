@@ -112,7 +112,7 @@ func (w *Writer) binary(n *node, e *mdb.DataEncoding) *node {
 	switch {
 	case e.Size != nil:
 		n.add(element("SizeInBits", w.integerValue(*e.Size)))
-	case w.version < V13 || w.argumentForms:
+	case w.version < V13 || w.argumentForms || e.FromBinaryTransform != nil || e.ToBinaryTransform != nil:
 		w.recast("placeholder", "<%s> needs a size, and is given -1, which Perigee and Yamcs read as none", n.name)
 		n.add(element("SizeInBits", w.integerValue(mdb.IntegerValue{Fixed: -1})))
 	}
