@@ -54,9 +54,6 @@ func (l *loader) uplink(node *yaml.Node, path string, links []Link) *Uplink {
 		if u.COP1 = l.cop1(&entry.COP1Node, copPath, u); u.COP1 != nil {
 			l.checkCLCWSource(copPath, u.COP1.Link, links)
 		}
-		if wise && u.COP1 != nil {
-			l.failf(copPath, "WISE does not use COP-1; leave out the preset and give its keys one by one")
-		}
 	}
 	return u
 }

@@ -44,7 +44,6 @@ func TestUplinkMistakes(t *testing.T) {
 		good + "tcp_server: ':1'":                     "only one of",
 		good + "preset: wize":                         "the only preset is wise",
 		good + "preset: wise, vc: 3":                  "vc: 3 is not among the uplink's vcs, [0 1 2]",
-		good + "preset: wise, cop1: true":             "WISE does not use COP-1",
 		good + "format: packet":                       "scid: has no meaning with format: packet",
 		good + "bitrate: 1":                           `did you mean "bit_rate"`,
 		good + "map: 1":                               "needs segment_header",
