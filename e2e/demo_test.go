@@ -4,13 +4,15 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
+	"strings"
 	"testing"
 
 	"github.com/perigee-ground/perigee/internal/launch"
 	"github.com/perigee-ground/perigee/internal/testkit"
 )
 
-func TestDemoShowsValuesAndAnAlarm(t *testing.T) {
+func TestDemoShowsValuesAndAnAlarmAndObeys(t *testing.T) {
 	t.Parallel()
 	folder := t.TempDir()
 	cmd := exec.Command(suite.binary, "demo", "--duration", "2m")
@@ -24,6 +26,13 @@ func TestDemoShowsValuesAndAnAlarm(t *testing.T) {
 	testkit.Eventually(t, func() error {
 		return contains(demo.Log(), "http://127.0.0.1:", "symbols corrected", "BUS_VOLTAGE", "ALARM warning: TRANSMITTER_TEMP")
 	})
+	hint := regexp.MustCompile(`PERIGEE_URL=(\S+)[^$]*?perigee (cmd send [^;]+)`).FindStringSubmatch(demo.Log())
+	if hint == nil {
+		t.Fatalf("the demo suggests no command:\n%s", demo.Log())
+	}
+	if _, err := output(exec.Command(suite.binary, append(strings.Fields(hint[2]), "--url", hint[1], "--wait")...)); err != nil {
+		t.Error(err)
+	}
 	if contains(demo.Log(), "\x1b") == nil {
 		t.Error("the output is not a terminal, but has escape sequences")
 	}

@@ -1,11 +1,13 @@
 package e2e
 
 import (
+	"encoding/hex"
 	"fmt"
 	"io"
 	"net/http"
 	"net/http/httptest"
 	"slices"
+	"strings"
 	"sync"
 	"testing"
 
@@ -21,7 +23,7 @@ type collector struct {
 	spans map[string]span // by trace id and span id
 }
 
-type span struct{ service, parent string }
+type span struct{ service, parent, name string }
 
 func (c *collector) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	// TracesData has the wire format of an export request.
@@ -42,7 +44,7 @@ func (c *collector) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		}
 		for _, scope := range source.ScopeSpans {
 			for _, s := range scope.Spans {
-				c.spans[string(s.TraceId)+string(s.SpanId)] = span{service, string(s.TraceId) + string(s.ParentSpanId)}
+				c.spans[string(s.TraceId)+string(s.SpanId)] = span{service, string(s.TraceId) + string(s.ParentSpanId), s.Name}
 			}
 		}
 	}
@@ -64,6 +66,19 @@ func (c *collector) hasPath(services ...string) error {
 		paths = append(paths, path)
 	}
 	return fmt.Errorf("no trace passes through %v; there are %v", services, paths)
+}
+
+// hasTrace checks that the names of one trace's spans hold each of the words.
+func (c *collector) hasTrace(traceID string, words ...string) error {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	var names []string
+	for id, s := range c.spans {
+		if hex.EncodeToString([]byte(id[:16])) == traceID {
+			names = append(names, s.name)
+		}
+	}
+	return contains(strings.Join(names, "\n"), words...)
 }
 
 func TestOneTraceFollowsAPacketToTheArchive(t *testing.T) {
