@@ -75,7 +75,7 @@ func (k *kafkaTrap) relay(process net.Conn) {
 			continue
 		}
 		answer, err := exchange(broker, request)
-		if err != nil {
+		if err != nil || k.shut.Load() {
 			return
 		}
 		// The broker names itself in its answers, and the process would go straight to it.

@@ -19,3 +19,11 @@ spacecraft:
     uplink:
       preset: wise
       tcp_client: 127.0.0.1:10025
+    file_transfer:
+      apid: 4
+      secondary_header: "01"
+      grouped: true
+      vc: 2
+      version: 0
+      ground_entity: 1
+      spacecraft_entity: 2

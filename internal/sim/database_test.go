@@ -26,9 +26,7 @@ func (d decoded) number(name string) float64 {
 	return value
 }
 
-// fly decodes an orbit's packets by the example's database, and returns the
-// names of the parameters that were ever in alarm.
-func fly(t *testing.T, each func(before Spacecraft, values decoded)) (alarmed map[string]bool) {
+func exampleDatabase(t *testing.T) *database.Compiled {
 	files, err := xtce.ReadFiles(filepath.Join(testkit.Root(t), "examples", "wise", "wise.xml"))
 	if err != nil {
 		t.Fatal(err)
@@ -37,30 +35,46 @@ func fly(t *testing.T, each func(before Spacecraft, values decoded)) (alarmed ma
 	if err != nil || len(db.Problems) > 0 {
 		t.Fatalf("the database is not clean: %v, %+v", err, db)
 	}
+	return db
+}
+
+// nextValues decodes the spacecraft's next packet, and names the parameters that are in alarm.
+func nextValues(t *testing.T, db *database.Compiled, spacecraft *Spacecraft) (byName decoded, alarmed []string) {
+	now := spacecraft.now
+	packet, err := spacecraft.AppendPacket(nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	var values record.Values
+	if outcome := db.Plan.NewDecoder().Decode(packet, 0, &values); outcome.Result != decode.Complete || values.Time != now {
+		t.Fatalf("the packet of %v decodes as %+v, at %v", now, outcome, values.Time)
+	}
+	levels, _ := db.Rules.NewMonitor().Check(&values)
+	byName = decoded{}
+	for i, sample := range values.Samples(db.Plan.Dictionary()) {
+		name := path.Base(string(sample.AppendName(nil)))
+		byName[name] = string(sample.AppendValue(nil))
+		if levels[i] != 0 || sample.Status != 0 {
+			alarmed = append(alarmed, name)
+		}
+	}
+	return byName, alarmed
+}
+
+// fly decodes an orbit's packets by the example's database, and returns the
+// names of the parameters that were ever in alarm.
+func fly(t *testing.T, each func(before Spacecraft, values decoded)) (alarmed map[string]bool) {
 	options := testOptions()
 	options.Interval = 7 * time.Second
 	spacecraft, _ := NewSpacecraft(options)
-	decoder, monitor, alarmed := db.Plan.NewDecoder(), db.Rules.NewMonitor(), map[string]bool{}
-	var values record.Values
+	db, alarmed := exampleDatabase(t), map[string]bool{}
 	for range 96 * time.Minute / options.Interval {
 		before := *spacecraft
-		packet, err := spacecraft.AppendPacket(nil)
-		if err != nil {
-			t.Fatal(err)
+		values, names := nextValues(t, db, spacecraft)
+		for _, name := range names {
+			alarmed[name] = true
 		}
-		if outcome := decoder.Decode(packet, 0, &values); outcome.Result != decode.Complete || values.Time != before.now {
-			t.Fatalf("the packet of %v decodes as %+v, at %v", before.now, outcome, values.Time)
-		}
-		levels, _ := monitor.Check(&values)
-		byName := decoded{}
-		for i, sample := range values.Samples(db.Plan.Dictionary()) {
-			name := path.Base(string(sample.AppendName(nil)))
-			byName[name] = string(sample.AppendValue(nil))
-			if levels[i] != 0 || sample.Status != 0 {
-				alarmed[name] = true
-			}
-		}
-		each(before, byName)
+		each(before, values)
 	}
 	return alarmed
 }
