@@ -27,3 +27,8 @@ spacecraft:
       version: 0
       ground_entity: 1
       spacecraft_entity: 2
+    verification:
+      counters:
+        codeblocks: CODEBLOCKS
+        accepted: COMMANDS_ACCEPTED
+        rejected: COMMANDS_REJECTED
