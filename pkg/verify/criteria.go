@@ -1,6 +1,7 @@
 package verify
 
 import (
+	"errors"
 	"slices"
 	"strings"
 
@@ -56,6 +57,9 @@ func (c *compiler) test(from *mdb.MatchCriteria) (*test, error) {
 func (c *compiler) leaf(from mdb.MatchCriteria) (t *test, err error) {
 	in := c.newInputs()
 	if from.CustomAlgorithm != nil {
+		if len(from.CustomAlgorithm.HistoryInputs) > 0 {
+			return nil, errors.New("only a verifier can read what was sent")
+		}
 		from.CustomAlgorithm, err = in.algorithm(from.CustomAlgorithm)
 	} else {
 		from.Comparison = new(*from.Comparison)
@@ -93,7 +97,7 @@ func readsAs(given, other *source) bool {
 
 func (t *test) readsParameters() bool {
 	if t.inputs != nil {
-		return slices.ContainsFunc(t.inputs.sources, func(s source) bool { return s.origin <= setting })
+		return t.inputs.readsParameters()
 	}
 	return slices.ContainsFunc(t.terms, (*test).readsParameters)
 }

@@ -63,7 +63,7 @@ func (m *Monitor) addChecks(f *flight, codeblocks int) error {
 	for _, v := range verifiers {
 		if v.applies.judge(s).truth != no {
 			c := &check{verifier: v, opens: never, closes: never, why: "no telemetry for it came"}
-			c.noteBefore(s)
+			c.noteBefore(f, s)
 			f.checks = append(f.checks, c)
 		}
 	}

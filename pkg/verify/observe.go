@@ -52,20 +52,23 @@ func (m *Monitor) show(f *flight, c *check, t *Telemetry) {
 	}
 	switch {
 	case !c.pending():
-	case c.match != nil && !c.match.renewed(r), c.change != nil && !c.change.renewed(r):
+	case c.match != nil && !c.match.renewed(r), c.change != nil && !c.change.renewed(r), c.script != nil && !c.script.renewed(r):
 	case t.Received <= f.sent:
 		// The packet was read late. It is part of how things stood at the send.
-		c.noteBefore(m.scene(f.Command, f.sent))
+		c.noteBefore(f, m.scene(f.Command, f.sent))
 	default:
 		m.look(f, c, t, t.Received)
 	}
 }
 
 // noteBefore records what a verifier would see at the send.
-func (c *check) noteBefore(s *scene) {
+func (c *check) noteBefore(f *flight, s *scene) {
 	s.to = s.now
 	if c.match != nil {
 		c.heldBefore = c.match.judge(s).truth == yes
+	} else if c.script != nil {
+		answer, _, _ := c.script.run(s, f.SequenceCount) // a failure shows when it runs in its window
+		c.heldBefore = answer == true
 	} else if c.change != nil {
 		scalar, found := c.change.read(s)
 		c.baseline = baseline{value: scalar, known: found.doubt == ""}
@@ -84,6 +87,8 @@ func (m *Monitor) look(f *flight, c *check, t *Telemetry, now tai.Time) {
 		if t != nil && t.Received >= s.from && t.Received <= s.to && c.containers[t.Values.Container] && !slices.ContainsFunc(t.Values.Status, corrupt) {
 			holds, c.why = true, t.Values.Container+" was received"
 		}
+	case c.script != nil:
+		holds = m.runScript(f, c, s)
 	case c.change != nil:
 		holds = m.changed(f, c, s)
 	default:
@@ -91,9 +96,9 @@ func (m *Monitor) look(f *flight, c *check, t *Telemetry, now tai.Time) {
 		if holds = j.truth == yes && j.evidence; now >= s.from && now <= s.to || holds {
 			c.why = j.why
 		}
-		if holds && c.heldBefore {
-			c.why += " (as it was before the send)"
-		}
+	}
+	if holds && c.heldBefore {
+		c.why += " (as it was before the send)"
 	}
 	if holds && c.stage == failed {
 		m.resolve(f, c, Failed, c.why, now)

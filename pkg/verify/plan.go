@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/perigee-ground/perigee/pkg/internal/script"
 	"github.com/perigee-ground/perigee/pkg/mdb"
 )
 
@@ -61,18 +60,21 @@ type significanceContext struct {
 	significance *mdb.Significance
 }
 
-// A verifier has one of match, containers and change, unless it is a counter's.
+// A verifier has one of match, script, containers and change, unless it is a counter's.
 type verifier struct {
 	*mdb.CommandVerifier
 	stage      stage
 	applies    *test
 	match      *test
+	script     *algorithm
 	containers map[string]bool
 	change     *value
 	// start and stop are set for CheckWindowAlgorithms.
 	start, stop       *algorithm
 	percent, returned *value
 }
+
+var errNoParameter = errors.New("it reads no parameter, so no telemetry could decide it")
 
 // A compiler compiles one command's rules.
 type compiler struct {
@@ -154,10 +156,15 @@ func (c *compiler) verifier(from *mdb.CommandVerifier) (*verifier, error) {
 		v.containers = c.rules.names().holdersOf(from.Container, c.rules.db.Containers)
 	case from.ValueChange != nil:
 		v.change, errs[0] = c.number(from.ValueChange.Ref)
+	case from.Match != nil && from.Match.CustomAlgorithm != nil:
+		v.script, errs[0] = c.algorithm(from.Match.CustomAlgorithm)
+		if errs[0] == nil && !v.script.readsParameters() {
+			errs[0] = errNoParameter
+		}
 	default:
 		v.match, errs[0] = c.test(from.Match)
 		if errs[0] == nil && !v.match.readsParameters() {
-			errs[0] = errors.New("it reads no parameter, so no telemetry could decide it")
+			errs[0] = errNoParameter
 		}
 	}
 	v.applies, errs[1] = c.restrictions(from.ArgumentRestrictions)
@@ -175,55 +182,4 @@ func (c *compiler) verifier(from *mdb.CommandVerifier) (*verifier, error) {
 		}
 	}
 	return v, cmp.Or(errs[:5]...)
-}
-
-// An algorithm is a script that gives one end of a window.
-type algorithm struct {
-	*inputs
-	name    string
-	program *script.Program
-	// operands has the engineering and the raw value of each input.
-	operands [][2]*value
-}
-
-func (c *compiler) algorithm(from *mdb.Algorithm) (*algorithm, error) {
-	in := c.newInputs()
-	own, err := in.algorithm(from)
-	if err != nil {
-		return nil, err
-	}
-	a := &algorithm{inputs: in, name: from.Name}
-	if a.program, err = script.Compile(own); err != nil {
-		return nil, fmt.Errorf("the algorithm %s: %w", from.Name, err)
-	}
-	for _, input := range own.Inputs {
-		raw := *input.Ref
-		raw.UseCalibratedValue = false
-		first, firstErr := in.cells.Operand(input.Ref)
-		second, err := in.cells.Operand(&raw)
-		if err = cmp.Or(firstErr, err); err != nil {
-			return nil, err
-		}
-		a.operands = append(a.operands, [2]*value{{in, first}, {in, second}})
-	}
-	in.finish()
-	return a, nil
-}
-
-// run returns nil while an input cannot be used.
-func (a *algorithm) run(s *scene) (any, error) {
-	cells, found := a.load(s)
-	if found.doubt != "" {
-		return nil, nil
-	}
-	var call script.Call
-	for _, pair := range a.operands {
-		field := pair[0].source().field
-		call.Inputs = append(call.Inputs, script.Input{Value: script.Value(field, pair[0].scalar(cells)), Raw: script.Value(field, pair[1].scalar(cells))})
-	}
-	result, err := a.program.Run(call)
-	if err != nil {
-		return nil, fmt.Errorf("the algorithm %s failed: %w", a.name, err)
-	}
-	return result.Returned, nil
 }

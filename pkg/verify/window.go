@@ -54,7 +54,10 @@ func (m *Monitor) openWindows(f *flight, now tai.Time) bool {
 // runWindow asks the CheckWindowAlgorithms that have not answered yet.
 func (m *Monitor) runWindow(f *flight, c *check, now tai.Time) {
 	ask := func(a *algorithm) (tai.Time, bool) {
-		answer, err := a.run(m.scene(f.Command, now))
+		answer, found, err := a.run(m.scene(f.Command, now), f.SequenceCount)
+		if found.doubt != "" {
+			return 0, false
+		}
 		switch answer := answer.(type) {
 		case nil:
 		case bool:
