@@ -86,7 +86,7 @@ func tryDocument(text, usedType string, inUse map[string]bool) trial {
 	if strings.Contains(text, "<MessageSet") { // messages identify packets only when no root is named
 		options.Root = ""
 	}
-	compiled, _ := database.Build([]xtce.File{{Name: "generated.xml", Data: []byte(text)}, fixture(usedType)}, options)
+	compiled, _ := database.Build([]xtce.File{{Name: "generated.xml", Data: []byte(text)}, fixture(usedType, strings.Contains(text, "<ArgumentTypeSet"))}, options)
 	for _, system := range compiled.Model.Systems {
 		if system.Name != "Fixture" {
 			photographer{result.model, inUse}.add("", reflect.ValueOf(*system), true, false)
@@ -95,7 +95,7 @@ func tryDocument(text, usedType string, inUse map[string]bool) trial {
 	for _, p := range compiled.Problems {
 		switch {
 		case p.Severity != mdb.Error && p.File != "generated.xml":
-		case p.Kind == "unsupported" || p.Kind == "commands":
+		case p.Kind == "unsupported":
 			result.reports = append(result.reports, p)
 		case p.Severity == mdb.Error || p.Kind == "stray" || strings.Contains(p.Message, "; this disables"):
 			result.faults = append(result.faults, p)

@@ -32,7 +32,7 @@ type generator struct {
 
 	out      strings.Builder
 	names    map[string]string // of the elements on the way to the target
-	defining string            // the parameter type on that way
+	defining string            // the parameter type or argument type on that way
 	again    bool              // in the second of two elements in a row
 }
 
@@ -61,7 +61,7 @@ func (g *generator) element(at place, onWay bool) {
 		fmt.Fprintf(&g.out, ` %s="%s"`, attribute.name(), html.EscapeString(value))
 	}
 	g.out.WriteString(">")
-	if onWay && strings.HasSuffix(name, "ParameterType") {
+	if onWay && (strings.HasSuffix(name, "ParameterType") || len(at) > 1 && at[len(at)-2].name() == "ArgumentTypeSet") {
 		g.defining = name
 	}
 	if isTarget && g.item == "#text" {
@@ -94,9 +94,6 @@ func (g *generator) sample(at place, item string, c *content) string {
 // particle writes what x demands, and the element next if x declares it.
 func (g *generator) particle(at place, x, next *xsd) {
 	count := x.minOccurs()
-	if x.name() == "MetaCommandSet" { // before 1.2 it is demanded, and its note would fall on all its siblings
-		count = 0
-	}
 	if x.declares(next) || holdsWanted(at, x) && (next == nil || next.name() != "ExternalAlgorithmSet") {
 		count = max(count, 1)
 	}

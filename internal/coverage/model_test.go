@@ -21,8 +21,8 @@ import (
 
 const module = "github.com/perigee-ground/perigee/"
 
-// engines are the packages that turn bytes into values and alarms.
-var engines = []string{"pkg/decode", "pkg/alarm", "pkg/stream", "pkg/internal/..."}
+// engines are the packages that turn bytes into values and alarms, and commands into bytes.
+var engines = []string{"pkg/decode", "pkg/alarm", "pkg/stream", "pkg/encode", "pkg/verify", "pkg/mdb", "pkg/internal/..."}
 
 // labels are the structs and fields that the engines read only to pass them on
 // with a value, or to find a thing by its name.
@@ -65,7 +65,7 @@ func (p photographer) add(field string, v reflect.Value, owned, unread bool) {
 		for i, of := 0, v.Type(); i < of.NumField() && of != reflect.TypeFor[mdb.Source](); i++ {
 			member := of.Field(i)
 			name := of.Name() + "." + member.Name
-			owns := of.Name() == "SpaceSystem" && member.Name != "ParameterRefs"
+			owns := of.Name() == "SpaceSystem" && !strings.HasSuffix(member.Name, "Refs") || name == "MetaCommand.CommandContainer"
 			if unread {
 				p.add(field, v.Field(i), false, true)
 			} else {

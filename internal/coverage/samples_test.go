@@ -35,7 +35,10 @@ var wanted = strings.Fields(`
 	BinaryDataEncoding/SizeInBits Variable/TerminationChar Range@level RangeEnumeration@label CRC@width
 	*Algorithm/AlgorithmText CustomAlarm/AlgorithmText AlgorithmText@language ArrayParameterRefEntry/DimensionList
 	ValidRange@minInclusive EnumerationList/Enumeration MemberList/Member MathOperation*/ValueOperand Constant@constantName
-	[IF]*ParameterType/ValidRange *AlarmRanges/WarningRange`)
+	[IF]*ParameterType/ValidRange *AlarmRanges/WarningRange
+	StringArgumentType/StringDataEncoding BinaryArgumentType/BinaryDataEncoding [IFE]*ArgumentType/IntegerDataEncoding
+	BooleanArgumentType/IntegerDataEncoding *TimeA*gumentType/Encoding MetaCommand/BaseMetaCommand MetaCommandSet/MetaCommand
+	ArrayArgumentRefEntry/DimensionList Derivation/ValueOperand`)
 
 // companions are the siblings without which a child has no effect.
 var companions = map[string]string{
@@ -75,6 +78,17 @@ func expression(operator string) string {
 
 // sampleValues serve where the schema's type does not say what makes sense. The first row that matches wins.
 var sampleValues = [][]string{
+	{"ArrayArgumentRefEntry@*Ref", "array1", "array2"},
+	{"@argumentRef", "number1", "number2"},
+	{"@argumentName", "number1", "number2"},
+	{"MetaCommandStep/ArgumentList/Argument@name", "number1", "number2"},
+	{"@metaCommandRef", "/Fixture/command1", "/Fixture/command2"},
+	{"MetaCommandRef#text", "/Fixture/command1", "/Fixture/command2"},
+	{"@scopeToSpaceSystem", "/Fixture", "."},
+	{"ParameterToSet@parameterRef", "/Fixture/local1", "/Fixture/local2"},
+	{"ParameterToSet/ParameterRef@parameterRef", "/Fixture/local1", "/Fixture/local2"},
+	{"@timeToStopChecking", "PT3S", "PT4S"},
+	{"@arrayType", "/Fixture/Integer1", "/Fixture/Integer2"},
 	{"ArrayParameterRefEntry@parameterRef", "/Fixture/array1", "/Fixture/array2"},
 	{"*TimeAssociation@parameterRef", "/Fixture/time1", "/Fixture/time2"},
 	{"OffsetFrom@parameterRef", "/Fixture/time1", "/Fixture/time2"},
@@ -105,7 +119,7 @@ var sampleValues = [][]string{
 // samples returns values for an item: every keyword, or else two that differ.
 func samples(at place, item string, c *content) []string {
 	if item == "@baseType" {
-		kind := "/Fixture/" + strings.TrimSuffix(at.last().name(), "ParameterType")
+		kind := "/Fixture/" + strings.NewReplacer("ParameterType", "", "ArgumentType", "", "AgumentType", "").Replace(at.last().name())
 		return []string{kind + "1", kind + "2"}
 	}
 	for _, row := range sampleValues {
@@ -125,26 +139,32 @@ func samples(at place, item string, c *content) []string {
 }
 
 // fixture defines all that a generated document may refer to, twice over. It
-// also puts the type that the document defines, if any, into a packet.
-func fixture(usedType string) xtce.File {
+// also puts the type that the document defines, if any, into a packet or a command.
+func fixture(usedType string, isArgument bool) xtce.File {
 	twice := func(text string) string {
 		return strings.ReplaceAll(text, "#", "1") + strings.ReplaceAll(text, "#", "2")
 	}
-	var user, entry string
-	if usedType != "" {
+	var user, entry, command string
+	switch {
+	case usedType == "":
+	case isArgument:
+		command = fmt.Sprintf(`<MetaCommand name="user"><BaseMetaCommand metaCommandRef="command1"/><ArgumentList><Argument name="user" argumentTypeRef=%q/></ArgumentList>
+			<CommandContainer name="user"><EntryList><ArgumentRefEntry argumentRef="user"/></EntryList></CommandContainer></MetaCommand>`, usedType)
+	default:
 		user, entry = fmt.Sprintf(`<Parameter name="user" parameterTypeRef=%q/>`, usedType), `<ParameterRefEntry parameterRef="user"/>`
 	}
-	return xtce.File{Name: "fixture.xml", Data: []byte(`<SpaceSystem name="Fixture" xmlns="http://www.omg.org/spec/XTCE/20180204"><TelemetryMetaData><ParameterTypeSet>` +
-		twice(`<IntegerParameterType name="Integer#" initialValue="#"><IntegerDataEncoding/></IntegerParameterType>
+	types := twice(`<IntegerParameterType name="Integer#" initialValue="#"><IntegerDataEncoding/></IntegerParameterType>
 		<FloatParameterType name="Float#" initialValue="#"/><BooleanParameterType name="Boolean#" initialValue="#"/><StringParameterType name="String#" initialValue="#"/><BinaryParameterType name="Binary#" initialValue="#"/>
 		<EnumeratedParameterType name="Enumerated#" initialValue="#"><EnumerationList><Enumeration value="#" label="A"/></EnumerationList></EnumeratedParameterType>
 		<AbsoluteTimeParameterType name="AbsoluteTime#" initialValue="#"><Encoding><IntegerDataEncoding/></Encoding><ReferenceTime><Epoch>TAI</Epoch></ReferenceTime></AbsoluteTimeParameterType>
 		<RelativeTimeParameterType name="RelativeTime#" initialValue="#"/><ArrayParameterType name="Array#" arrayTypeRef="Integer#"><DimensionList><Dimension>
-		<StartingIndex><FixedValue>0</FixedValue></StartingIndex><EndingIndex><FixedValue>40</FixedValue></EndingIndex></Dimension></DimensionList></ArrayParameterType>`) +
+		<StartingIndex><FixedValue>0</FixedValue></StartingIndex><EndingIndex><FixedValue>40</FixedValue></EndingIndex></Dimension></DimensionList></ArrayParameterType>`)
+	return xtce.File{Name: "fixture.xml", Data: []byte(`<SpaceSystem name="Fixture" xmlns="http://www.omg.org/spec/XTCE/20180204"><TelemetryMetaData><ParameterTypeSet>` + types +
 		`</ParameterTypeSet><ParameterSet>` + user +
 		twice(`<Parameter name="number#" parameterTypeRef="Integer#"><AliasSet><Alias nameSpace="16" alias="#"/><Alias nameSpace="32" alias="#"/></AliasSet></Parameter>
 		<Parameter name="time#" parameterTypeRef="AbsoluteTime#"/><Parameter name="array#" parameterTypeRef="Array#"/>
-		<Parameter name="derived#" parameterTypeRef="Float#"><ParameterProperties dataSource="derived"/></Parameter>`) +
+		<Parameter name="derived#" parameterTypeRef="Float#"><ParameterProperties dataSource="derived"/></Parameter>
+		<Parameter name="local#" parameterTypeRef="Integer#"><ParameterProperties dataSource="local"/></Parameter>`) +
 		`</ParameterSet><ContainerSet><SequenceContainer name="root"><EntryList>` +
 		twice(`<ParameterRefEntry parameterRef="number#"/><ParameterRefEntry parameterRef="time#"/>`) + entry + `</EntryList></SequenceContainer>` +
 		twice(`<SequenceContainer name="container#"><EntryList><ParameterRefEntry parameterRef="number#"/></EntryList></SequenceContainer>`) +
@@ -153,7 +173,11 @@ func fixture(usedType string) xtce.File {
 		`</MessageSet><StreamSet>` +
 		twice(`<FixedFrameStream name="stream#" frameLengthInBits="64"><ContainerRef containerRef="container#"/>
 		<SyncStrategy><SyncPattern pattern="EB90" patternLengthInBits="16"/></SyncStrategy></FixedFrameStream>`) +
-		`</StreamSet></TelemetryMetaData><ServiceSet>` +
+		`</StreamSet></TelemetryMetaData><CommandMetaData><ArgumentTypeSet>` + strings.ReplaceAll(types, "ParameterType", "ArgumentType") +
+		`</ArgumentTypeSet><MetaCommandSet>` + command +
+		twice(`<MetaCommand name="command#"><ArgumentList>`+twice(`<Argument name="number#" argumentTypeRef="Integer#"/><Argument name="array#" argumentTypeRef="Array#"/>`)+
+			`</ArgumentList><CommandContainer name="packet#"><EntryList>`+twice(`<ArgumentRefEntry argumentRef="number#"/>`)+`</EntryList></CommandContainer></MetaCommand>`) +
+		`</MetaCommandSet></CommandMetaData><ServiceSet>` +
 		twice(`<Service name="service#"><ContainerRefSet><ContainerRef containerRef="container#"/></ContainerRefSet></Service>`) +
 		`</ServiceSet></SpaceSystem>`)}
 }
