@@ -109,6 +109,7 @@ type PercentComplete struct {
 // ParameterToSet gives a parameter a value once a command has reached a stage.
 // The value is that of Derivation or, if that is nil, NewValue.
 type ParameterToSet struct {
+	Description       // that of its Derivation
 	Source            Source
 	Ref               *ParameterInstanceRef
 	Derivation        []MathStep // This is the parameter's present value

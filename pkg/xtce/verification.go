@@ -185,6 +185,7 @@ func readParameterToSet(e element) *mdb.ParameterToSet {
 	}
 	switch value := e.needChild("Derivation", "NewValue"); value.Name() {
 	case "Derivation":
+		readDescription(value, &set.Description)
 		set.Derivation = readMath(value)
 		if _, typed := value.attr("xsi:type"); typed { // the only valid form in XTCE 1.2 demands these
 			value.attr("outputParameterRef")

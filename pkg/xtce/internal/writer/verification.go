@@ -146,7 +146,11 @@ func (w *Writer) parameterToSet(set *mdb.ParameterToSet) *node {
 		return n.add(textElement("NewValue", set.NewValue))
 	}
 	defer w.withArgumentForms(w.version == V13)()
-	derivation := element("Derivation", w.math(set.Derivation)...)
+	has := forNothing
+	if w.version == V12 {
+		has = w.brief()
+	}
+	derivation := w.described("Derivation", &set.Description, has).add(w.math(set.Derivation)...)
 	if w.version == V12 { // its type is abstract there, and the only one derived from it has triggers
 		w.recast("derivation", "a <Derivation> needs an xsi:type, and with it a trigger and an output that mean nothing")
 		derivation.set("xmlns:xsi", "http://www.w3.org/2001/XMLSchema-instance").set("xsi:type", "TriggeredMathOperationType").
