@@ -95,7 +95,7 @@ func tryDocument(text, usedType string, inUse map[string]bool) trial {
 	for _, p := range compiled.Problems {
 		switch {
 		case p.Severity != mdb.Error && p.File != "generated.xml":
-		case p.Kind == "unsupported":
+		case p.Kind == "unsupported" || p.Kind == "verification" || p.Kind == "command":
 			result.reports = append(result.reports, p)
 		case p.Severity == mdb.Error || p.Kind == "stray" || strings.Contains(p.Message, "; this disables"):
 			result.faults = append(result.faults, p)

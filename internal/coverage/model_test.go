@@ -103,6 +103,7 @@ func fieldsInUse(t *testing.T) map[string]bool {
 	}
 	exports, fset := map[string]string{}, token.NewFileSet()
 	config := types.Config{Importer: importer.ForCompiler(fset, "gc", func(path string) (io.ReadCloser, error) { return os.Open(exports[path]) })}
+	var models []*types.Package
 	info := types.Info{Uses: map[*ast.Ident]types.Object{}}
 	for line := range strings.Lines(string(listing)) { // a package comes after those that it imports
 		columns := strings.Split(line, "|")
@@ -117,20 +118,26 @@ func fieldsInUse(t *testing.T) map[string]bool {
 			}
 			files = append(files, file)
 		}
-		if _, err := config.Check(columns[0], fset, files, &info); err != nil {
+		checked, err := config.Check(columns[0], fset, files, &info)
+		if err != nil {
 			t.Fatal(err)
 		}
+		if checked.Name() == "mdb" { // its methods read fields for the engines
+			models = append(models, checked)
+		}
 	}
-	model, err := config.Importer.Import(module + "pkg/mdb")
+	imported, err := config.Importer.Import(module + "pkg/mdb")
 	if err != nil {
 		t.Fatal(err)
 	}
 	names, used := map[types.Object]string{}, map[string]bool{}
-	for _, name := range model.Scope().Names() {
-		if declared, ok := model.Scope().Lookup(name).(*types.TypeName); ok {
-			if fields, ok := declared.Type().Underlying().(*types.Struct); ok {
-				for field := range fields.Fields() {
-					names[field] = name + "." + field.Name()
+	for _, model := range append(models, imported) {
+		for _, name := range model.Scope().Names() {
+			if declared, ok := model.Scope().Lookup(name).(*types.TypeName); ok {
+				if fields, ok := declared.Type().Underlying().(*types.Struct); ok {
+					for field := range fields.Fields() {
+						names[field] = name + "." + field.Name()
+					}
 				}
 			}
 		}

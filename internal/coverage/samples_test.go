@@ -35,7 +35,7 @@ var wanted = strings.Fields(`
 	BinaryDataEncoding/SizeInBits Variable/TerminationChar Range@level RangeEnumeration@label CRC@width
 	*Algorithm/AlgorithmText CustomAlarm/AlgorithmText AlgorithmText@language ArrayParameterRefEntry/DimensionList
 	ValidRange@minInclusive EnumerationList/Enumeration MemberList/Member MathOperation*/ValueOperand Constant@constantName
-	[IF]*ParameterType/ValidRange *AlarmRanges/WarningRange
+	[IF]*Type/ValidRange *AlarmRanges/WarningRange
 	StringArgumentType/StringDataEncoding BinaryArgumentType/BinaryDataEncoding [IFE]*ArgumentType/IntegerDataEncoding
 	BooleanArgumentType/IntegerDataEncoding *TimeA*gumentType/Encoding MetaCommand/BaseMetaCommand MetaCommandSet/MetaCommand
 	ArrayArgumentRefEntry/DimensionList Derivation/ValueOperand`)

@@ -17,12 +17,13 @@ func (r *Reader) command(f *facts, c *mdb.MetaCommand) {
 	if handling, err := c.Handling(); err == nil {
 		f.rest(AspectSafeguard, "", &handling)
 	}
-	for _, ancestor := range c.Lineage() {
+	lineage := c.Lineage()
+	for i, ancestor := range lineage {
 		from := ""
 		if ancestor != c {
 			from = ancestor.Name + ": "
 		}
-		f.safeguards(from, ancestor)
+		f.safeguards(from, notReplaced(*ancestor, lineage[i+1:]))
 	}
 	r.arguments(f, c)
 	for _, container := range c.Layout() {
@@ -33,6 +34,22 @@ func (r *Reader) command(f *facts, c *mdb.MetaCommand) {
 	for _, field := range fields {
 		f.add(AspectLayout, field.Name, field.String())
 	}
+}
+
+// notReplaced leaves out the parts of c that its heirs state anew.
+func notReplaced(c mdb.MetaCommand, heirs []*mdb.MetaCommand) *mdb.MetaCommand {
+	for _, heir := range heirs {
+		if heir.DefaultSignificance != nil {
+			c.DefaultSignificance = nil
+		}
+		if heir.Interlock != nil {
+			c.Interlock = nil
+		}
+		c.Verifiers = slices.DeleteFunc(slices.Clone(c.Verifiers), func(old *mdb.CommandVerifier) bool {
+			return slices.ContainsFunc(heir.Verifiers, func(own *mdb.CommandVerifier) bool { return own.Stage == old.Stage })
+		})
+	}
+	return &c
 }
 
 func (f *facts) safeguards(from string, c *mdb.MetaCommand) {

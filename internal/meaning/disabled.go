@@ -14,7 +14,7 @@ type Disabled struct {
 }
 
 // remarks are the kinds of warning from compiling that leave nothing out. Any other kind is taken to.
-var remarks = []string{"overlap", "location", "bit-order", "byte-order", "unreached"}
+var remarks = []string{"overlap", "location", "bit-order", "byte-order", "unreached", "argument-calibrator", "little-endian"}
 
 // lostAlarms is how the reader says that it has dropped a type's alarms, which leaves no mark in the model.
 const lostAlarms = "disables the alarms of"
