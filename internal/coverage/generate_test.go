@@ -94,7 +94,8 @@ func (g *generator) sample(at place, item string, c *content) string {
 // particle writes what x demands, and the element next if x declares it.
 func (g *generator) particle(at place, x, next *xsd) {
 	count := x.minOccurs()
-	if x.declares(next) || holdsWanted(at, x) && (next == nil || next.name() != "ExternalAlgorithmSet") {
+	replaced := next != nil && (next.name() == "ExternalAlgorithmSet" || next.name() == "ValidRangeSet" && x.name() == "ValidRange")
+	if x.declares(next) || holdsWanted(at, x) && !replaced {
 		count = max(count, 1)
 	}
 	defer func(again bool) { g.again = again }(g.again)

@@ -46,7 +46,8 @@ func notReplaced(c mdb.MetaCommand, heirs []*mdb.MetaCommand) *mdb.MetaCommand {
 			c.Interlock = nil
 		}
 		c.Verifiers = slices.DeleteFunc(slices.Clone(c.Verifiers), func(old *mdb.CommandVerifier) bool {
-			return slices.ContainsFunc(heir.Verifiers, func(own *mdb.CommandVerifier) bool { return own.Stage == old.Stage })
+			return old.Stage != mdb.Complete && old.Stage != mdb.Executing && // these add up
+				slices.ContainsFunc(heir.Verifiers, func(own *mdb.CommandVerifier) bool { return own.Stage == old.Stage })
 		})
 	}
 	return &c

@@ -74,17 +74,27 @@ func readValidRangeSet(e element, t *mdb.DataType) {
 		}
 		return
 	}
-	if single != nil {
-		set.faultf("value", "<%s> has both <ValidRange> and <ValidRangeSet>; keep one", e.Name())
-	}
 	calibrated := set.boolean("validRangeAppliesToCalibrated", e.boolean("validRangeAppliesToCalibrated", true))
 	set.needChild("ValidRange")
 	t.ValidRangeSet = nil
 	for valid := range set.each("ValidRange") {
-		t.ValidRangeSet = append(t.ValidRangeSet, &mdb.ValidRange{
-			Range: readRange(valid), Source: valid.source(), AppliesToCalibrated: valid.boolean("validRangeAppliesToCalibrated", calibrated),
-		})
+		r := &mdb.ValidRange{Range: readRange(valid), Source: valid.source(), AppliesToCalibrated: valid.boolean("validRangeAppliesToCalibrated", calibrated)}
+		if single != nil { // both must hold
+			if single.AppliesToCalibrated != r.AppliesToCalibrated {
+				valid.faultf("value", "of <ValidRange> and <ValidRangeSet>, one is raw and the other calibrated; keep one")
+			}
+			r.Min, r.Max = tighter(r.Min, single.Min, 1), tighter(r.Max, single.Max, -1)
+		}
+		t.ValidRangeSet = append(t.ValidRangeSet, r)
 	}
+}
+
+// tighter picks one of two bounds. Inwards is 1 for minimums, and -1 for maximums.
+func tighter(a, b *mdb.Bound, inwards float64) *mdb.Bound {
+	if a == nil || b != nil && (b.Value*inwards > a.Value*inwards || b.Value == a.Value && b.Exclusive) {
+		return b
+	}
+	return a
 }
 
 // arguments holds the own and inherited arguments of one command, and checks mentions of them.

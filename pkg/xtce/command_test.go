@@ -100,6 +100,12 @@ func TestAFaultDisablesTheWholeCommand(t *testing.T) {
 	}
 }
 
+func TestAValidRangeNarrowsTheSet(t *testing.T) {
+	db := loadClean(t, commands(t, `<ValidRangeSet><ValidRange minInclusive="1"`, `<ValidRange minExclusive="1" maxInclusive="5"/><ValidRangeSet><ValidRange minInclusive="1"`))
+	equal(t, "range", db.Commands[2].Arguments[0].Type.ValidRangeSet[0].Range,
+		mdb.Range{Min: &mdb.Bound{Value: 1, Exclusive: true, Text: "1"}, Max: &mdb.Bound{Value: 3, Text: "3"}})
+}
+
 func TestCommandsOfVersion10(t *testing.T) {
 	db := loadClean(t, `<SpaceSystem xmlns="`+namespace11+`" name="S">`+telemetry(byteType, paramA, "")+`<CommandMetaData><ArgumentTypeSet>
 		<IntegerArgumentType name="n"><IntegerDataEncoding/><ValidRange min="1" max="2"/></IntegerArgumentType>
