@@ -22,6 +22,8 @@ type Layout struct {
 	Name string
 	// Required columns must be there, though a cell in one may be empty.
 	Required, Optional []string
+	// Guarded makes a misspelt column an error, for sheets whose columns keep commands safe.
+	Guarded bool
 }
 
 // fold reduces a name to its letters and digits, so that "App ID" is app_id.
@@ -126,7 +128,11 @@ func (l *Layout) placeColumns(heading Row) (complete bool) {
 		switch {
 		case text == "":
 		case i < 0:
-			heading.reportAt(mdb.Warning, place, "", fmt.Sprintf("the column %q is not read%s", text, suggest.Hint(text, slices.Values(columns))))
+			severity, hint := mdb.Warning, suggest.Hint(text, slices.Values(slices.DeleteFunc(l.columns(), heading.holds)))
+			if l.Guarded && hint != "" {
+				severity = mdb.Error
+			}
+			heading.reportAt(severity, place, "", fmt.Sprintf("the column %q is not read%s", text, hint))
 		case heading.has(columns[i]):
 			heading.reportAt(mdb.Error, place, columns[i], "the column is there twice")
 		default:
@@ -138,6 +144,11 @@ func (l *Layout) placeColumns(heading Row) (complete bool) {
 		heading.Errorf("", "the heading of a %s sheet needs the column %s", l.Name, strings.Join(missing, ", "))
 	}
 	return len(missing) == 0
+}
+
+// holds says whether a heading has a column, placed yet or not.
+func (r Row) holds(column string) bool {
+	return slices.ContainsFunc(r.cells, func(text string) bool { return fold(text) == fold(column) })
 }
 
 func (t *table) has(column string) bool {

@@ -4,6 +4,7 @@ import (
 	"maps"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/perigee-ground/perigee/pkg/internal/sheet"
@@ -82,9 +83,20 @@ func (f field) encoding() *node {
 	}
 }
 
-// exported says whether the ground needs a row, which otherwise only takes up room.
-func exported(row sheet.Row) bool {
-	return row.Bool("export_to_ground", true) && !strings.EqualFold(row.Text("mnemonic"), "1-NOT_USED")
+func unit(row sheet.Row) *node { return group("UnitSet", textElement("Unit", row.Text("eu"))) }
+
+// dataType begins the type of a "Parameter" or an "Argument" with no states.
+func (f field) dataType(row sheet.Row, of, name string, calibrated bool) *node {
+	class, attributes := "Integer", []string{"signed", strconv.FormatBool(f.kind == signed), "sizeInBits", whole(max(f.bits, 32))}
+	switch {
+	case f.kind == text:
+		class, attributes = "String", nil
+	case f.kind == boolean:
+		class, attributes = "Boolean", nil
+	case f.kind == float || calibrated:
+		class, attributes = "Float", []string{"sizeInBits", "64"}
+	}
+	return element(class+of+"Type", append(attributes, "name", name)...).add(unit(row))
 }
 
 var legalName = regexp.MustCompile(`^[A-Za-z0-9_-]+$`)

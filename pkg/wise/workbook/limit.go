@@ -47,7 +47,7 @@ func (it *item) readLimit(row sheet.Row) {
 	}
 	other, repeated := it.limits[set]
 	switch {
-	case it.kind == text || it.kind == boolean || len(it.states) > 0:
+	case !it.isNumber():
 		row.Errorf("tlm_mnemonic", "%s is not a number, and cannot have limits; a state has its state_alarm", it.names[0])
 	case repeated:
 		row.Errorf("limit_type", "%s has its %s limits in %s", it.names[0], set, other.row)

@@ -83,7 +83,7 @@ func (it *item) calibrators() []*node {
 				s.row.Errorf("lower_bound", "the segment overlaps that in %s", other.row)
 			}
 		}
-		within := element("ComparisonList").add(it.compareRaw(">=", s.lower), it.compareRaw("<=", s.upper))
+		within := element("ComparisonList").add(it.compareRaw(">=", fraction(s.lower)), it.compareRaw("<=", fraction(s.upper)))
 		contexts.add(element("ContextCalibrator").from(s.row).add(element("ContextMatch").add(within), element("Calibrator").add(s.polynomial())))
 	}
 	// The default serves only outside every segment, where a spline gives no value.
@@ -92,8 +92,8 @@ func (it *item) calibrators() []*node {
 	return []*node{element("DefaultCalibrator").add(outside), contexts}
 }
 
-func (it *item) compareRaw(operator string, value float64) *node {
-	n := comparison(it.names[0], operator, fraction(value))
+func (it *item) compareRaw(operator, value string) *node {
+	n := comparison(it.names[0], operator, value)
 	n.attributes = append(n.attributes, "useCalibratedValue", "false")
 	return n
 }

@@ -20,21 +20,31 @@ type state struct {
 	name, level string
 }
 
-func (it *item) readState(row sheet.Row) {
-	low, high := it.bounds()
+// readState returns false after an error.
+func readState(row sheet.Row, owner string, f field, others []state) (state, bool) {
+	low, high := f.bounds()
 	value, ok := row.Int("state_value", low, high)
-	s := state{row, value, row.Text("state_name"), stateLevels[row.Choice("state_alarm", "GOOD", "GOOD", "CAUTION", "BAD")]}
-	clash := slices.IndexFunc(it.states, func(other state) bool {
-		return other.value == s.value || other.name == s.name && other.level != s.level
-	})
+	same := slices.IndexFunc(others, func(other state) bool { return other.value == value })
 	switch {
 	case !row.Need("state_value", "state_name") || !ok:
-	case it.kind == text || it.kind == float:
-		row.Errorf("tlm_mnemonic", "%s is not an integer, and cannot have states", it.names[0])
+	case f.kind == text || f.kind == float:
+		row.Errorf("state_value", "%s is not an integer, and cannot have states", owner)
+	case same >= 0:
+		row.Errorf("state_value", "%d is already in %s", value, others[same].row)
+	default:
+		return state{row: row, value: value, name: row.Text("state_name")}, true
+	}
+	return state{}, false
+}
+
+func (it *item) readState(row sheet.Row) {
+	s, ok := readState(row, it.names[0], it.field, it.states)
+	s.level = stateLevels[row.Choice("state_alarm", "GOOD", "GOOD", "CAUTION", "BAD")]
+	clash := slices.IndexFunc(it.states, func(other state) bool { return other.name == s.name && other.level != s.level })
+	switch {
+	case !ok:
 	case len(it.segments) > 0:
 		row.Errorf("tlm_mnemonic", "%s has a polynomial in %s, and cannot have states too", it.names[0], it.segments[0].row)
-	case clash >= 0 && it.states[clash].value == value:
-		row.Errorf("state_value", "%d is already in %s", value, it.states[clash].row)
 	case clash >= 0:
 		row.Errorf("state_alarm", "the state %s has another alarm in %s", s.name, it.states[clash].row)
 	default:
@@ -42,9 +52,9 @@ func (it *item) readState(row sheet.Row) {
 	}
 }
 
-func (it *item) enumerations() *node {
+func enumerations(states []state) *node {
 	list := element("EnumerationList")
-	for _, s := range it.states {
+	for _, s := range states {
 		list.add(element("Enumeration", "value", whole(s.value), "label", s.name).from(s.row))
 	}
 	return list

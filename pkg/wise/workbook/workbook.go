@@ -15,7 +15,7 @@ import (
 	"github.com/perigee-ground/perigee/pkg/xtce"
 )
 
-var layouts = []*sheet.Layout{itemSheet, polynomialSheet, stateSheet, limitSheet}
+var layouts = []*sheet.Layout{itemSheet, polynomialSheet, stateSheet, limitSheet, commandSheet, argumentSheet, argumentStateSheet, responseSheet}
 
 // Is says whether a file is a spreadsheet, not XTCE.
 func Is(file xtce.File) bool { return sheet.Is(file.Name, file.Data) }
@@ -100,13 +100,16 @@ type book struct {
 }
 
 func (b *book) spaceSystem() *node {
-	if len(b.rows[itemSheet]) == 0 {
-		b.problems.Addf(mdb.Error, b.at, "workbook", "there is no %s sheet, or it has no rows", itemSheet.Name)
+	if len(b.rows[itemSheet])+len(b.rows[commandSheet]) == 0 {
+		b.problems.Addf(mdb.Error, b.at, "workbook", "there is no %s or %s sheet with rows", itemSheet.Name, commandSheet.Name)
 		return nil
 	}
+	system := element("SpaceSystem", "name", b.spacecraft(), "xmlns", "http://www.omg.org/spec/XTCE/20180204")
 	t := readTelemetry(b.rows)
-	return element("SpaceSystem", "name", b.spacecraft(), "xmlns", "http://www.omg.org/spec/XTCE/20180204").
-		add(t.metaData(), headerSystem())
+	if len(t.packets) == 0 {
+		return system.add(readCommanding(b.rows, nil).metaData())
+	}
+	return system.add(t.metaData(), readCommanding(b.rows, t).metaData(), headerSystem())
 }
 
 // spacecraft returns the name that the rows agree on.

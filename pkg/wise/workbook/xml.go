@@ -96,12 +96,12 @@ func toName(text, fallback string) string {
 }
 
 // ancillary keeps the cells of a row that only describe.
-func ancillary(row sheet.Row, columns []string) *node {
+func ancillary(row sheet.Row, columns []string) []*node {
 	var kept []*node
 	for _, column := range columns {
 		kept = append(kept, textElement("AncillaryData", row.Text(column), "name", column))
 	}
-	return group("AncillaryDataSet", kept...)
+	return kept
 }
 
 func fixedValue(name string, value int64) *node {
