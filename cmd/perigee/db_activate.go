@@ -1,13 +1,10 @@
 package main
 
 import (
-	"bufio"
-	"context"
 	"errors"
 	"fmt"
 	"io"
 	"net/http"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -81,31 +78,13 @@ func askConsent(cmd *cobra.Command, c *client.Client, version string) error {
 	for _, d := range db.Disabled {
 		fmt.Fprintln(w, " ", printable(d.String()+": "+d.What))
 	}
-	if keyboard, ok := cmd.InOrStdin().(io.Writer); !ok || !isTerminal(keyboard) {
+	if !hasKeyboard(cmd) {
 		return errors.New("not activated; consent to what is disabled with --accept-disabled")
 	}
-	fmt.Fprint(w, "Activate it all the same? [y/N] ")
-	switch strings.ToLower(readAnswer(cmd.Context(), cmd.InOrStdin())) {
-	case "y", "yes":
-		return nil
-	default:
+	if !askYes(cmd, "Activate it all the same?") {
 		return errors.New("not activated")
 	}
-}
-
-// readAnswer returns a line, or "" if the command is interrupted first.
-func readAnswer(ctx context.Context, in io.Reader) string {
-	answer := make(chan string, 1)
-	go func() {
-		line, _ := bufio.NewReader(in).ReadString('\n')
-		answer <- strings.TrimSpace(line)
-	}()
-	select {
-	case line := <-answer:
-		return line
-	case <-ctx.Done():
-		return ""
-	}
+	return nil
 }
 
 func newDBRollbackCommand() *cobra.Command {
