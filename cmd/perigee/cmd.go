@@ -15,9 +15,11 @@ func newCmdCommand() *cobra.Command {
 		newCmdTranslateCommand(),
 
 		// Live.
+		newCmdSendCommand(), newCmdQueueCommand(),
 
 		// History.
 		newCmdHistoryCommand(),
 	)
+	cmd.AddCommand(newEntryCommands()...)
 	return cmd
 }

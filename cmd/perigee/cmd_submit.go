@@ -103,7 +103,7 @@ func followCommand(ctx context.Context, c *client.Client, spacecraft string, ent
 		}
 		for ; shown < len(latest.Steps); shown++ {
 			step := latest.Steps[shown]
-			fmt.Fprintln(w, step.Time, printable(strings.Join(strings.Fields(fmt.Sprint(step.Kind, " ", step.Stage, " ", step.Result, " ", step.Message)), " ")))
+			fmt.Fprintln(w, step.Time, step.Kind, printable(stepDetail(step)))
 		}
 		latest.Notes = entry.Notes
 		if *entry = latest; entry.Done {
