@@ -64,4 +64,12 @@ func placeInWorkbook(conversion *workbook.Conversion, model *mdb.Database, probl
 	for _, c := range model.Containers {
 		c.Source, _ = conversion.Locate(c.Source)
 	}
+	for _, c := range model.Commands {
+		c.Source, _ = conversion.Locate(c.Source)
+	}
+	for _, system := range model.Systems {
+		for _, t := range slices.Concat(system.ParameterTypes, system.ArgumentTypes) {
+			t.Source, _ = conversion.Locate(t.Source)
+		}
+	}
 }

@@ -57,6 +57,9 @@ func (l *layouts) reportOverlaps(c *mdb.SequenceContainer, problems *mdb.Problem
 	}
 	slices.SortStableFunc(all, func(a, b candidate) int { return cmp.Compare(a.start, b.start) })
 	report := func(here, other span) {
+		if slices.ContainsFunc(here.entry.AncillaryData, func(d mdb.AncillaryData) bool { return d.Name == "perigee.overlay" }) {
+			return
+		}
 		problems.Addf(mdb.Warning, here.entry.Source, "bit-overlap", "%s and %s (line %d) share bits %d to %d of %s", entryName(here.entry),
 			entryName(other.entry), other.entry.Source.Line, max(here.start, other.start), min(here.end, other.end)-1, c.QualifiedName)
 	}

@@ -42,8 +42,8 @@ func (l *Layout) columns() []string { return slices.Concat(l.Required, l.Optiona
 // heading finds the row that has the most column names, and counts them.
 func (l *Layout) heading(s *Sheet) (row, known, required int) {
 	isRequired := map[string]bool{}
-	for i, name := range l.columns() {
-		isRequired[fold(name)] = i < len(l.Required)
+	for _, name := range l.columns() {
+		isRequired[fold(name)] = slices.Contains(l.Required, name)
 	}
 	for i, cells := range s.Rows[:min(len(s.Rows), maxTitleRows)] {
 		found, needed := 0, 0

@@ -140,6 +140,9 @@ func (p *packet) container() *node {
 		if it.start != position {
 			entry.add(element("LocationInContainerInBits", "referenceLocation", "containerStart").add(textElement("FixedValue", whole(it.start))))
 		}
+		if it.start < headerBits { // it is meant to share the header's bits
+			entry.add(group("AncillaryDataSet", textElement("AncillaryData", "header", "name", "perigee.overlay")))
+		}
 		entries.add(entry)
 		position = it.start + it.bits
 		reach = max(reach, position)

@@ -175,6 +175,22 @@ func TestFaultsNameTheirCell(t *testing.T) {
 		{"tlm_conv_state", "3,OPEN", "4,OPEN", "4 is not a whole number from 0 to 3"},
 		{"tlm_conv_state", "3,OPEN", "2,OPEN", "2 is already in sheet tlm_conv_state, row 4"},
 		{"tlm_conv_state", "BAD", "RED", `"RED" is not one of GOOD, CAUTION, BAD`},
+		{"cmd", "hazardous", "hazardus", `error: sheet cmd, row 1, column J: the column "hazardus" is not read; did you mean "hazardous"?`},
+		{"cmd", "500 ms", "a while", `warning: sheet cmd, row 3, column K (delay): "a while" is not a time such as "500 ms" or "1 min 30 s"; SET_CHARGER is disabled`},
+		{"cmd", "500 ms", "5", "SET_CHARGER is disabled"},
+		{"cmd", ",ARM_VENT,Open", ",ARM_VNT,Open", `"ARM_VNT" is not a command of the ground; did you mean "ARM_VENT"?; OPEN_VENT is disabled`},
+		{"cmd", "limits,104", "limits,112", "(cmd_bit_len): the header's 56 bits and the parameters make 104, not 112; SET_CHARGER is disabled"},
+		{"cmd", "FALSE,TRUE,,ARM", "FALSE,MAYBE,,ARM", `error: sheet cmd, row 5, column J (hazardous): "MAYBE" is not TRUE or FALSE`},
+		{"cmd_param", "BIT,6", "BIT,5", "its parameters have 7 bits, not up to 994 whole bytes; SET_HEATER is disabled"},
+		{"cmd_param", "xA55A", "x1A55A", "(value): x1A55A is not a whole number from 0 to 65535"},
+		{"cmd_param", ",-2,-100", ",-200,-100", "(default_value): -200 is outside the min_value and max_value"},
+		{"cmd_param", ",OFF,", ",2,", "2 is none of the states of STATE"},
+		{"cmd_param", "2,TRIM", "1,TRIM", "(param_order): 1 is already in sheet cmd_param, row 4"},
+		{"cmd_param_conv_state", "1,ON", "1,off", "(state_name): off is already in sheet cmd_param_conv_state, row 2"},
+		{"cmd_tlm_response", "28 to 34", "about 30 V", `(expected_tlm_value): "about 30 V" is not a value, a comparison, a range or "increments"; SET_CHARGER is disabled`},
+		{"cmd_tlm_response", "28 to 34", "+1", "SET_CHARGER is disabled"},
+		{"cmd_tlm_response", "$STATE", "WARM", "WARM is not a value of HEATER; SET_HEATER is disabled"},
+		{"cmd_tlm_response", "10 s", "reason", `"within" needs a time`},
 		{"tlm_gnd_limits", "26,28", "29,28", "column J (yellow_low): 28 is below the red_low, 29"},
 		{"tlm_gnd_limits", "TEST", "flight", "BUS_V has its FLIGHT limits in sheet tlm_gnd_limits, row 2"},
 		{"tlm_gnd_limits", "BATT_T", "HEATER", "HEATER is not a number, and cannot have limits"},
@@ -190,8 +206,30 @@ func TestFaultsNameTheirCell(t *testing.T) {
 	}
 }
 
+func TestFreeTextGrammar(t *testing.T) {
+	for _, c := range [][3]string{
+		{"500 ms", "1min30s", `"perigee.delay">1m30s<`},
+		{"500 ms", "2.5 Seconds", `"perigee.delay">2.5s<`},
+		{"28 to 34", "0.3 +/- 0.1", `"&gt;=" value="0.2"></Comparison><Comparison parameterRef="BUS_V" comparisonOperator="&lt;=" value="0.4"`},
+		{"28 to 34", "-5..x10", `"&gt;=" value="-5"></Comparison><Comparison parameterRef="BUS_V" comparisonOperator="&lt;=" value="16"`},
+		{"28 to 34", "010 within 1.5 s", `"==" value="10"></Comparison><CheckWindow timeToStopChecking="PT1.5S"`},
+		{"28 to 34", "Increments", `<Change value="1"></Change></ParameterValueChange><CheckWindow timeToStopChecking="PT30S"`},
+		{"28 to 34", "decrements by 3", `<Change value="-3">`},
+		{"$STATE", "!= stuck", `parameterRef="HEATER" comparisonOperator="!=" value="STUCK"`},
+		{"$STATE", "1", `parameterRef="HEATER" comparisonOperator="==" value="1" useCalibratedValue="false"`},
+	} {
+		files := example(t)
+		for i := range files {
+			files[i].Data = bytes.Replace(files[i].Data, []byte(c[0]), []byte(c[1]), 1)
+		}
+		if !strings.Contains(converted(t, files), c[2]) {
+			t.Errorf("%q does not give %s", c[1], c[2])
+		}
+	}
+}
+
 func TestEmptyFileIsRefused(t *testing.T) {
-	_, problems := Convert(append(example(t)[:1], xtce.File{Name: "tlm_gnd_limits.csv"}))
+	_, problems := Convert(append(example(t), xtce.File{Name: "tlm_gnd_limits.csv"}))
 	if err := problems.Err(); err == nil || !strings.Contains(err.Error(), "tlm_gnd_limits.csv: the file is empty") {
 		t.Errorf("got %v", err)
 	}
