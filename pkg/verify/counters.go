@@ -168,7 +168,10 @@ func (m *Monitor) enter(l *ledger, now tai.Time, mark Result, moves ...move) {
 		}
 	}
 	if doubt != "" {
-		m.counters.disturb(l.entries[due-1].flight.sent)
+		// Extra codeblocks, such as those of a frame sent again, cast no doubt on the accept counter.
+		if l == &m.counters.verdicts || m.counters.Accepted == "" {
+			m.counters.disturb(l.entries[due-1].flight.sent)
+		}
 		m.close(l, due, now, func(int) (Result, string) { return Unknown, doubt })
 		return
 	}

@@ -53,7 +53,7 @@ func (w *telemetryWatcher) apply(ctx context.Context, e commandEffect) {
 		w.effectFailed(ctx, e, e.Problem)
 		return
 	case e.Suspend != 0:
-		event.Kind = "alarm.suspended"
+		event.Kind = "limit.suspended"
 		c.Action = &pb.Control_SuspendAlarms{SuspendAlarms: &pb.SuspendAlarms{Parameter: e.Parameter, Duration: int64(e.Suspend)}}
 	default:
 		setting, err := w.checkSetting(ctx, e)
