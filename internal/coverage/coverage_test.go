@@ -94,8 +94,10 @@ func tryDocument(text, usedType string, inUse map[string]bool) trial {
 	}
 	for _, p := range compiled.Problems {
 		switch {
+		case p.Kind == "command": // the fixture's own command is the one that uses an argument type
+			result.reports = append(result.reports, p)
 		case p.Severity != mdb.Error && p.File != "generated.xml":
-		case p.Kind == "unsupported" || p.Kind == "verification" || p.Kind == "command":
+		case p.Kind == "unsupported" || p.Kind == "verification":
 			result.reports = append(result.reports, p)
 		case p.Severity == mdb.Error || p.Kind == "stray" || strings.Contains(p.Message, "; this disables"):
 			result.faults = append(result.faults, p)

@@ -38,7 +38,7 @@ var wanted = strings.Fields(`
 	[IF]*Type/ValidRange *AlarmRanges/WarningRange
 	StringArgumentType/StringDataEncoding BinaryArgumentType/BinaryDataEncoding [IFE]*ArgumentType/IntegerDataEncoding
 	BooleanArgumentType/IntegerDataEncoding *TimeA*gumentType/Encoding MetaCommand/BaseMetaCommand MetaCommandSet/MetaCommand
-	ArrayArgumentRefEntry/DimensionList Derivation/ValueOperand StartCheck/AlgorithmText StopTime/AlgorithmText
+	ArrayArgumentRefEntry/DimensionList Derivation/ValueOperand MetaCommand/CommandContainer StartCheck/AlgorithmText StopTime/AlgorithmText
 	*Verifier/CustomAlgorithm/InputSet *Verifier/CustomAlgorithm/InputSet/*ParameterInstanceRef`)
 
 // companions are the siblings without which a child has no effect.

@@ -47,6 +47,9 @@ func readConditions(parent element) (list []*mdb.MatchCriteria) {
 			criteria.Comparison = readCondition(e)
 		case "CustomAlgorithm":
 			criteria.CustomAlgorithm = readInlineAlgorithm(e)
+			if e.what == argumentTypeClass && criteria.CustomAlgorithm.Text == "" {
+				e.warnf("unsupported", "<CustomAlgorithm> has no text to run, so a command that needs it for %s is refused", e.scope)
+			}
 		case "BooleanExpression":
 			criteria = readCriteria(e)
 		case "ComparisonList":
