@@ -12,6 +12,7 @@ func newCmdCommand() *cobra.Command {
 		// Offline.
 
 		// Command files.
+		newCmdUploadCommand(),
 		newCmdTranslateCommand(),
 
 		// Live.

@@ -101,6 +101,9 @@ func followCommand(ctx context.Context, c *client.Client, spacecraft string, ent
 		if err := c.JSON(ctx, http.MethodGet, client.SpacecraftPath(spacecraft, "commands/"+url.PathEscape(entry.ID)), query, nil, &latest); err != nil {
 			return fmt.Errorf("no longer following %s, which is not cancelled: %w", entry.ID, err)
 		}
+		if latest.Progress != entry.Progress && !latest.Done {
+			fmt.Fprintf(w, "%d of %d bytes\n", latest.Progress, latest.Size)
+		}
 		for ; shown < len(latest.Steps); shown++ {
 			step := latest.Steps[shown]
 			fmt.Fprintln(w, step.Time, step.Kind, printable(stepDetail(step)))
