@@ -14,6 +14,7 @@ func newCmdCommand() *cobra.Command {
 		// Command files.
 		newCmdUploadCommand(),
 		newCmdTranslateCommand(),
+		newCmdSendFileCommand(),
 
 		// Live.
 		newCmdSendCommand(), newCmdQueueCommand(),
