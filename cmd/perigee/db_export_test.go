@@ -79,8 +79,8 @@ func TestExportConvertsTheWorkbook(t *testing.T) {
 	for _, version := range xtcetest.Versions {
 		files, _, said := xtcetest.Export(t, model, version)
 		got := perigee(t, "", "db", "export", "--xtce", version, "--allow-loss", folder)
-		// XTCE 1.1 cannot end the text in a fixed buffer at a NUL.
-		refused := slices.DeleteFunc(said, func(p mdb.Problem) bool { return version == "1.1" && p.Kind == "string-size" }).Err()
+		// XTCE 1.1 cannot end the text in a fixed buffer at a NUL, which also costs a command.
+		refused := slices.DeleteFunc(said, func(p mdb.Problem) bool { return version == "1.1" && (p.Kind == "string-size" || p.Kind == "command") }).Err()
 		if refused != nil || got.status != 0 || got.stdout != string(files[0].Data) || len(model.Parameters) == 0 {
 			t.Errorf("XTCE %s: status %d, %s", version, got.status, got.stderr)
 		}
