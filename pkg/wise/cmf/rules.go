@@ -2,6 +2,7 @@ package cmf
 
 import (
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/perigee-ground/perigee/pkg/encode"
@@ -66,7 +67,19 @@ func (t *translator) checkPacket(line int, packet *encode.Packet, r *rules) {
 	if r.InitOnly {
 		t.warnf(line, "%s is sent only in command mode init", name)
 	}
-	if r.conditional && t.file.Kind != RealTime {
+	if t.file.Kind == RealTime {
+		return
+	}
+	var initial []string
+	for _, field := range packet.Fields {
+		if field.Origin == encode.Parameter {
+			initial = append(initial, field.Name)
+		}
+	}
+	if len(initial) > 0 {
+		t.warnf(line, "%s is stored with the initial values of %s, not with current ones", name, strings.Join(initial, ", "))
+	}
+	if r.conditional {
 		t.warnf(line, "%s has rules that depend on telemetry, and nothing checks them when it runs from a file on board", name)
 	}
 }

@@ -26,8 +26,6 @@ type Options struct {
 	Commands *encode.Set
 	// Dictionary has the parameters that *VERIFY may name.
 	Dictionary *record.Dictionary
-	// Parameter is encode.Context's.
-	Parameter func(name string, calibrated bool) (text string, ok bool)
 	// MaxPacket is the most bytes that a packet may have, or 0.
 	MaxPacket int
 	// Now, unless zero, refuses a file whose window or times have passed.
@@ -58,7 +56,7 @@ type Step struct {
 	Conditions []Condition
 }
 
-// Encoded is one packet, with the database's rules for it.
+// Encoded is one packet, without its Fields, and the database's rules for it.
 type Encoded struct {
 	*encode.Packet
 	// Timing is the record's for the first packet. The later ones of a block wait as the database asks.
@@ -147,18 +145,18 @@ func (t *translator) encode(c *Command) (Step, error) {
 	if step.Values, err = bind(c, found.command.Arguments); err != nil {
 		return step, err
 	}
-	packets, err := found.command.Encode(step.Values, encode.Context{SequenceCount: t.nextCount, Parameter: t.Parameter})
+	packets, err := found.command.Encode(step.Values, encode.Context{SequenceCount: t.nextCount})
 	if err != nil {
 		return step, err
 	}
 	timing := c.Timing
 	for _, packet := range packets {
 		rules := t.rulesOf(packet.Command.Definition)
-		packet.Fields = nil // most of a packet's memory
 		step.Packets = append(step.Packets, Encoded{Packet: packet, Timing: timing, Handling: rules.Handling, Significance: rules.significance})
 		timing = Timing{Delay: (rules.Delay + time.Millisecond - 1).Truncate(time.Millisecond), Window: c.Window}
 		t.size += len(packet.Bytes)
 		t.checkPacket(c.Line, packet, rules)
+		packet.Fields = nil // most of a packet's memory
 	}
 	return step, nil
 }
