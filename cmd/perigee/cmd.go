@@ -10,6 +10,7 @@ func newCmdCommand() *cobra.Command {
 	}
 	cmd.AddCommand(
 		// Offline.
+		newCmdListCommand(), newCmdEncodeCommand(), newCmdDecodeCommand(),
 
 		// Command files.
 		newCmdUploadCommand(),

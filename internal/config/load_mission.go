@@ -14,6 +14,7 @@ import (
 	"github.com/perigee-ground/perigee/pkg/ccsds/packet"
 	"github.com/perigee-ground/perigee/pkg/ccsds/timecode"
 	"github.com/perigee-ground/perigee/pkg/decode"
+	"github.com/perigee-ground/perigee/pkg/encode"
 )
 
 const (
@@ -75,13 +76,14 @@ func (l *loader) hopeless() bool { return l.budget < 0 || len(l.problems) > maxP
 func (l *loader) spacecraft(node *yaml.Node, path string) Spacecraft {
 	var entry struct {
 		Spacecraft
-		Root          string      `yaml:"root"`
-		RoundIntegers bool        `yaml:"round_integers"`
-		Time          yaml.Node   `yaml:"time"`
-		TransferNode  yaml.Node   `yaml:"file_transfer"`
-		JoinNodes     []yaml.Node `yaml:"join"`
-		LinkNodes     []yaml.Node `yaml:"links"`
-		UplinkNode    yaml.Node   `yaml:"uplink"`
+		Root          string         `yaml:"root"`
+		RoundIntegers bool           `yaml:"round_integers"`
+		Encoding      encode.Options `yaml:"encoding"`
+		Time          yaml.Node      `yaml:"time"`
+		TransferNode  yaml.Node      `yaml:"file_transfer"`
+		JoinNodes     []yaml.Node    `yaml:"join"`
+		LinkNodes     []yaml.Node    `yaml:"links"`
+		UplinkNode    yaml.Node      `yaml:"uplink"`
 	}
 	l.bind(node, path, &entry)
 	craft := entry.Spacecraft
@@ -100,6 +102,10 @@ func (l *loader) spacecraft(node *yaml.Node, path string) Spacecraft {
 	}
 	craft.Decode = l.packetTime(&entry.Time, join(path, "time"))
 	craft.Decode.Root, craft.Decode.RoundIntegers = entry.Root, entry.RoundIntegers
+	craft.Decode.Commands = entry.Encoding
+	if err := entry.Encoding.Validate(); err != nil {
+		l.failf(join(path, "encoding"), "%v", err)
+	}
 	craft.RootPlace, craft.TimePlace = l.place(join(path, "root")), l.place(join(path, "time"))
 	l.checkVerification(join(path, "verification"), craft.Verification)
 	l.checkLanes(join(path, "lanes"), craft.Lanes)

@@ -74,7 +74,7 @@ func (c *Compiled) compile(options decode.Options) (*decode.Plan, *alarm.Rules, 
 	if err != nil {
 		return nil, nil, err
 	}
-	if c.Commands, err = encode.Compile(c.Model, encode.Options{}); err != nil {
+	if c.Commands, err = encode.Compile(c.Model, options.Commands); err != nil {
 		return nil, nil, err
 	}
 	c.Verification = verify.Compile(c.Model, plan.Dictionary())

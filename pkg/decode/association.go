@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/perigee-ground/perigee/pkg/ccsds/tai"
+	"github.com/perigee-ground/perigee/pkg/internal/number"
 	"github.com/perigee-ground/perigee/pkg/mdb"
 	"github.com/perigee-ground/perigee/pkg/record"
 )
@@ -43,7 +44,7 @@ func (c *compiler) association(from *mdb.TimeAssociation) *association {
 	ref := *from.Ref
 	ref.UseCalibratedValue = true
 	operand, err := c.conditions.Operand(&ref)
-	offset, inRange := spanOf(from.Offset * unitSeconds(from.Unit))
+	offset, inRange := spanOf(from.Offset * number.UnitSeconds(from.Unit))
 	switch {
 	case err != nil:
 		c.warnf(from.Source, "time", "%v; samples get their packet's time", err)

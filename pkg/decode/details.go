@@ -2,16 +2,15 @@ package decode
 
 import (
 	"math"
-	"strconv"
-	"strings"
 
+	"github.com/perigee-ground/perigee/pkg/internal/number"
 	"github.com/perigee-ground/perigee/pkg/mdb"
 	"github.com/perigee-ground/perigee/pkg/record"
 )
 
 // typeDetails returns what a type tells the users of its fields, or nil.
 func typeDetails(of *mdb.DataType) *record.Details {
-	rawUnit, threshold := unitText(of.Units, true), 0.0
+	rawUnit, threshold := number.UnitText(of.Units, true), 0.0
 	if of.Encoding != nil && of.Encoding.ChangeThreshold != nil {
 		threshold = *of.Encoding.ChangeThreshold
 	}
@@ -102,23 +101,4 @@ func ancillary(to []record.Named, about *mdb.Description) []record.Named {
 		to = append(to, record.Named{Name: item.Name, Value: item.Value})
 	}
 	return to
-}
-
-// unitText writes the unit of the raw or the engineering value, as in "m s^-2".
-func unitText(units []mdb.Unit, raw bool) string {
-	var parts []string
-	for _, unit := range units {
-		if unit.Name == "" || raw != (unit.Form == "raw" || unit.Form == "uncalibrated") {
-			continue
-		}
-		text := unit.Name
-		if unit.Power != 1 && unit.Power != 0 {
-			text += "^" + strconv.FormatFloat(unit.Power, 'g', -1, 64)
-		}
-		if factor, err := strconv.ParseFloat(unit.Factor, 64); unit.Factor != "" && (err != nil || factor != 1) {
-			text = unit.Factor + " " + text
-		}
-		parts = append(parts, text)
-	}
-	return strings.Join(parts, " ")
 }

@@ -3,7 +3,10 @@
 // maps or allocations.
 package decode
 
-import "github.com/perigee-ground/perigee/pkg/ccsds/timecode"
+import (
+	"github.com/perigee-ground/perigee/pkg/ccsds/timecode"
+	"github.com/perigee-ground/perigee/pkg/encode"
+)
 
 // Options are the choices that a database leaves open. They change the values
 // decoded, so they are part of a database version's content.
@@ -25,4 +28,7 @@ type Options struct {
 	TimeField *timecode.Field `json:"time_field,omitempty"`
 	// ReceiveTime dates every packet by when it was received.
 	ReceiveTime bool `json:"receive_time,omitempty"`
+
+	// Commands travels with the others, as part of a version. Decoding does not read it.
+	Commands encode.Options `json:"commands,omitzero"`
 }

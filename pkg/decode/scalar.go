@@ -111,7 +111,7 @@ func (c *compiler) describeFields() {
 
 // describe works out a type's kinds and its layout.
 func (c *compiler) describe(from *mdb.DataType) *scalar {
-	s := &scalar{from: from, unit: unitText(from.Units, false), details: typeDetails(from)}
+	s := &scalar{from: from, unit: number.UnitText(from.Units, false), details: typeDetails(from)}
 	s.chooseLayout()
 	if s.value = s.raw; s.opaque != nil {
 		return s

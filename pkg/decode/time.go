@@ -6,7 +6,6 @@ import (
 	"math"
 	"math/big"
 	"math/bits"
-	"strconv"
 	"strings"
 	"time"
 
@@ -65,7 +64,7 @@ func (c *compiler) toTime(s *scalar) conversion {
 	if s.value == record.Time {
 		compile = c.toInstant
 	}
-	convert, err := compile(s, unitSeconds(s.from.Time.Units))
+	convert, err := compile(s, number.UnitSeconds(s.from.Time.Units))
 	if err == nil {
 		return convert
 	}
@@ -121,7 +120,7 @@ func (c *compiler) toInstant(s *scalar, unit float64) (conversion, error) {
 	if err != nil {
 		return nil, err
 	}
-	if unitMonths[s.from.Time.Units] > 0 {
+	if number.Months(s.from.Time.Units) > 0 {
 		return c.byCalendar(s, after), nil
 	}
 	clock, curve := newClock(s.from.Time, unit), c.curve(s)
@@ -166,35 +165,18 @@ func (c *compiler) reference(s *scalar) (func(*Decoder, span) (tai.Time, bool), 
 			return at, ok && d.cells[base.Cell].Known
 		}, err
 	}
-	var epoch tai.Time
-	var err error
-	switch text := s.from.Time.Epoch; strings.ToUpper(text) {
-	case "UNIX": // counts no leap seconds
+	text := s.from.Time.Epoch
+	if strings.EqualFold(text, "UNIX") { // counts no leap seconds
 		return func(_ *Decoder, elapsed span) (tai.Time, bool) {
 			count, ok := elapsed.after(0)
 			return tai.FromUTC(time.Unix(0, int64(count))), ok
 		}, nil
-	case "TAI":
-		epoch = tai.CCSDSEpoch
-	case "GPS":
-		epoch = tai.GPSEpoch
-	case "J2000":
-		epoch = tai.J2000
-	default:
-		epoch, err = parseEpoch(text)
-		if err == nil && epoch.UTC().Equal(time.Unix(0, 0)) {
-			c.notef(s.from.Source, "time", "%s counts every second since %s, leap seconds too; if it is POSIX time, write the epoch as UNIX, or its dates are early by the leap seconds since then", s.from.Name, text)
-		}
+	}
+	epoch, err := number.ParseEpoch(text)
+	if err == nil && epoch.UTC().Equal(time.Unix(0, 0)) {
+		c.notef(s.from.Source, "time", "%s counts every second since %s, leap seconds too; if it is POSIX time, write the epoch as UNIX, or its dates are early by the leap seconds since then", s.from.Name, text)
 	}
 	return func(_ *Decoder, elapsed span) (tai.Time, bool) { return elapsed.after(epoch) }, err
-}
-
-// parseEpoch also reads an xs:date with a zone, which begins at midnight there.
-func parseEpoch(text string) (tai.Time, error) {
-	if at, err := time.Parse("2006-01-02Z07:00", text); err == nil {
-		text = at.Format(time.RFC3339)
-	}
-	return tai.Parse(text)
 }
 
 const nanosPerSecond = 1_000_000_000
@@ -235,22 +217,10 @@ func newClock(encoding *mdb.TimeEncoding, unit float64) clock {
 	if result.offset, ok = spanOf(encoding.Offset * unit); !ok {
 		result.offset = span{seconds: 4 * maxSpan} // no count brings it back in range
 	}
-	if tick := new(big.Rat).Mul(fraction(encoding.Scale), fraction(unit)); tick.Sign() > 0 && tick.Num().IsUint64() && tick.Denom().IsUint64() {
+	if tick := new(big.Rat).Mul(number.Fraction(encoding.Scale), number.Fraction(unit)); tick.Sign() > 0 && tick.Num().IsUint64() && tick.Denom().IsUint64() {
 		result.numerator, result.denominator = tick.Num().Uint64(), tick.Denom().Uint64()
 	}
 	return result
-}
-
-// fraction returns what an author meant by a number: 0.001 is a thousandth,
-// and the nearest float64 to a power of two is that power.
-func fraction(value float64) *big.Rat {
-	if mantissa, _ := math.Frexp(value); mantissa == 0.5 {
-		return new(big.Rat).SetFloat64(value)
-	}
-	if exact, ok := new(big.Rat).SetString(strconv.FormatFloat(value, 'g', -1, 64)); ok {
-		return exact
-	}
-	return new(big.Rat)
 }
 
 // ticks returns a count as a span, to the nearest nanosecond.

@@ -7,7 +7,6 @@ import (
 	"github.com/perigee-ground/perigee/pkg/ccsds/tai"
 	"github.com/perigee-ground/perigee/pkg/internal/condition"
 	"github.com/perigee-ground/perigee/pkg/internal/number"
-	"github.com/perigee-ground/perigee/pkg/mdb"
 	"github.com/perigee-ground/perigee/pkg/record"
 )
 
@@ -70,22 +69,12 @@ func (d *Decoder) rebase(at, depth int) bool {
 	return true
 }
 
-var unitMonths = map[mdb.TimeUnit]int{mdb.Months: 1, mdb.Years: 12}
-
-// unitSeconds takes a year as the Julian one of 365.25 days, and a month as a twelfth of that.
-func unitSeconds(unit mdb.TimeUnit) float64 {
-	if seconds, fixed := number.Seconds(unit); fixed {
-		return seconds
-	}
-	return float64(unitMonths[unit]) * number.JulianYear / 12
-}
-
 // byCalendar converts a count of months or years after a reference. A fraction
 // is that part of the month or year that follows the whole ones.
 func (c *compiler) byCalendar(s *scalar, after func(*Decoder, span) (tai.Time, bool)) conversion {
 	const maxMonths = 12 * 600
 	curve, encoding := c.curve(s), s.from.Time
-	months := unitMonths[encoding.Units]
+	months := number.Months(encoding.Units)
 	return func(d *Decoder, raw uint64) (uint64, record.Status) {
 		count, counted := d.count(s, curve, raw)
 		count = float64(count*encoding.Scale) + encoding.Offset
@@ -94,20 +83,11 @@ func (c *compiler) byCalendar(s *scalar, after func(*Decoder, span) (tai.Time, b
 			return awaitsBase, record.NoValue
 		}
 		whole := math.Floor(count)
-		from, to := addMonths(start.UTC(), int(whole)*months), addMonths(start.UTC(), int(whole+1)*months)
+		from, to := number.AddMonths(start.UTC(), int(whole)*months), number.AddMonths(start.UTC(), int(whole+1)*months)
 		at := from.Add(time.Duration((count - whole) * float64(to.Sub(from))))
 		if at.Year() < 1680 || at.Year() > 2260 { // the years that a tai.Time holds
 			return awaitsBase, record.NoValue
 		}
 		return uint64(tai.FromUTC(at)), 0
 	}
-}
-
-// addMonths stops at the end of a month that is too short for the day.
-func addMonths(start time.Time, months int) time.Time {
-	at := start.AddDate(0, months, 0)
-	if at.Day() != start.Day() {
-		return at.AddDate(0, 0, -at.Day())
-	}
-	return at
 }

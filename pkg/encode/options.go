@@ -5,16 +5,29 @@
 // binary, 2030-01-02T03:04:05Z, [1, 2] for an array and {x: 1, y: 2} for an aggregate.
 package encode
 
+import "fmt"
+
 // Options are the choices that a database leaves open. They change the bytes
 // sent, so they are part of a database version's content.
 type Options struct {
 	// InvertCalibrators reads an argument's calibrator as raw to engineering,
 	// and solves it for the raw value. By default it runs forwards.
-	InvertCalibrators bool `json:"invert_calibrators,omitempty"`
+	InvertCalibrators bool `json:"invert_calibrators,omitempty" yaml:"invert_calibrators"`
 	// Header says which commands are space packets, whose length and sequence count are filled in.
-	Header Header `json:"header,omitempty"`
+	Header Header `json:"header,omitempty" yaml:"header"`
 	// Checksum adds to each space packet a check that the database does not describe.
-	Checksum Checksum `json:"checksum,omitempty"`
+	Checksum Checksum `json:"checksum,omitempty" yaml:"checksum"`
+}
+
+// Validate refuses a choice that does not exist.
+func (o Options) Validate() error {
+	if h := o.Header; h != DetectHeader && h != CCSDSHeader && h != NoHeader {
+		return fmt.Errorf("the header of commands is %q; it must be ccsds or none, or be left out", h)
+	}
+	if c := o.Checksum; c != DetectChecksum && c != NoChecksum && c != CFSChecksum && c != CRC16Checksum {
+		return fmt.Errorf("the checksum of commands is %q; it must be cfs, crc16 or none, or be left out", c)
+	}
+	return nil
 }
 
 // Header says how to tell that a command is a CCSDS space packet.

@@ -1,5 +1,11 @@
 package encode
 
+import (
+	"fmt"
+
+	"github.com/perigee-ground/perigee/pkg/internal/bitfield"
+)
+
 // Value is an argument's name and its value as text.
 type Value struct {
 	Name string `json:"name"`
@@ -20,6 +26,8 @@ type Packet struct {
 	// SpacePacket says whether Bytes is a CCSDS space packet, and so has an APID and a SequenceCount.
 	SpacePacket         bool
 	APID, SequenceCount uint16
+
+	given []Value
 }
 
 // Sent is the value that an argument really has in a packet, after any rounding.
@@ -38,6 +46,8 @@ type Field struct {
 	Value  string `json:"value"`
 	Raw    string `json:"raw"`
 	Origin Origin `json:"origin"`
+
+	little bool
 }
 
 // Origin says who chose a value.
@@ -54,13 +64,26 @@ const (
 	Computed    Origin = "computed"    // a length, a count or a checksum
 )
 
-// Values returns the arguments that a user can set, as Encode takes them.
+// Values returns values with which the packet's own Command encodes to it again.
 func (p *Packet) Values() []Value {
+	if p.given != nil {
+		return p.given
+	}
 	var values []Value
 	for _, sent := range p.Arguments {
-		if sent.Origin == Given || sent.Origin == Default {
+		if sent.Origin == Given {
 			values = append(values, Value{sent.Name, sent.Value})
 		}
 	}
 	return values
+}
+
+// Bits returns one of the packet's fields as it is sent: in hex if it is whole bytes, and otherwise in binary.
+func (p *Packet) Bits(f Field) string {
+	if f.Size%8 == 0 || f.Size > 64 {
+		return fmt.Sprintf("%#x", bitfield.Append(nil, p.Bytes, f.Bit, f.Size))
+	} else if f.little {
+		return fmt.Sprintf("0b%0*b", f.Size, bitfield.ReadLittle(p.Bytes, f.Bit, f.Size))
+	}
+	return fmt.Sprintf("0b%0*b", f.Size, bitfield.Read(p.Bytes, f.Bit, f.Size))
 }

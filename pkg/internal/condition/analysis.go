@@ -63,7 +63,7 @@ func (c *Condition) Excludes(other *Condition) bool {
 	}
 }
 
-func (c *Condition) isEquality() bool { return !accepts(c.operator, -1) && !accepts(c.operator, 1) }
+func (c *Condition) isEquality() bool { return !Accepts(c.operator, -1) && !Accepts(c.operator, 1) }
 
 // Never returns a condition that does not hold.
 func Never() Condition { return Condition{form: anyOf} }

@@ -63,7 +63,7 @@ func (c *Condition) Holds(cells []Cell) bool {
 		label, ok := c.field.Label(int64(left.Word))
 		return (ok && label == string(c.text)) != c.negate
 	case textOrder:
-		return accepts(c.operator, bytes.Compare(unpadded(c.left.Kind, left), c.text))
+		return Accepts(c.operator, bytes.Compare(unpadded(c.left.Kind, left), c.text))
 	default:
 		return c.compareCells(left, &cells[c.right.Cell])
 	}
@@ -77,17 +77,17 @@ func (c *Condition) compareCells(left, right *Cell) bool {
 	case !right.Known:
 		return false
 	case HasBytes(c.left.Kind):
-		return accepts(c.operator, bytes.Compare(unpadded(c.left.Kind, left), unpadded(c.right.Kind, right)))
+		return Accepts(c.operator, bytes.Compare(unpadded(c.left.Kind, left), unpadded(c.right.Kind, right)))
 	case number.IsFloat(c.left.Kind) || number.IsFloat(c.right.Kind):
 		a, b := number.Float(c.left.Kind, left.Word), number.Float(c.right.Kind, right.Word)
 		if math.IsNaN(a) || math.IsNaN(b) {
 			return c.operator == mdb.NotEqual
 		}
-		return accepts(c.operator, cmp.Compare(a, b))
+		return Accepts(c.operator, cmp.Compare(a, b))
 	}
 	aHigh, aLow := widen(c.left.Kind, left.Word)
 	bHigh, bLow := widen(c.right.Kind, right.Word)
-	return accepts(c.operator, cmp.Or(cmp.Compare(aHigh, bHigh), cmp.Compare(aLow, bLow)))
+	return Accepts(c.operator, cmp.Or(cmp.Compare(aHigh, bHigh), cmp.Compare(aLow, bLow)))
 }
 
 // unpadded leaves out the zeros that fill a string's buffer. XML cannot write
@@ -114,7 +114,8 @@ func widen(kind record.Kind, word uint64) (high int64, low uint64) {
 // HasBytes reports whether values of a kind are bytes, not a word.
 func HasBytes(kind record.Kind) bool { return kind == record.String || kind == record.Binary }
 
-func accepts(operator mdb.Operator, order int) bool {
+// Accepts reports whether an operator holds for two values in the given order.
+func Accepts(operator mdb.Operator, order int) bool {
 	switch operator {
 	case mdb.NotEqual:
 		return order != 0
@@ -189,7 +190,7 @@ func (c *Compiler) againstLiteral(test Condition, text string) (Condition, error
 		}
 	}
 	value, err := c.literal(test.left.field, kind, text)
-	equality := accepts(test.operator, -1) == accepts(test.operator, 1)
+	equality := Accepts(test.operator, -1) == Accepts(test.operator, 1)
 	switch {
 	case err != nil:
 		return Condition{}, err
@@ -222,10 +223,10 @@ func spansSeveral(field *record.Field, text string, value int64) bool {
 // booleanInterval allows for true being any word but 0.
 func booleanInterval(operator mdb.Operator, value int) number.Interval {
 	var r mdb.Range
-	if !accepts(operator, 0-value) {
+	if !Accepts(operator, 0-value) {
 		r.Min = number.IntegerBound(1)
 	}
-	if !accepts(operator, 1-value) {
+	if !Accepts(operator, 1-value) {
 		r.Max = number.IntegerBound(0)
 	}
 	return number.NewInterval(record.Boolean, r)

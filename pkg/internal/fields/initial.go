@@ -70,7 +70,7 @@ func (t *Table) parseInitial(text string, of *mdb.DataType) (*yaml.Node, error) 
 	case mdb.ArrayType:
 		want = yaml.SequenceNode
 	case mdb.StringType:
-		return &yaml.Node{Value: unescape(text)}, nil
+		return &yaml.Node{Value: Unescape(text)}, nil
 	default:
 		return &yaml.Node{Value: text}, nil
 	}
@@ -88,8 +88,8 @@ func (t *Table) parseInitial(text string, of *mdb.DataType) (*yaml.Node, error) 
 	return node.Content[0], nil
 }
 
-// unescape reads C's escapes. Text that has a faulty one is taken as it is.
-func unescape(text string) string {
+// Unescape reads C's escapes. Text that has a faulty one is taken as it is.
+func Unescape(text string) string {
 	var plain []rune
 	for rest := text; rest != ""; {
 		quote := byte(0)

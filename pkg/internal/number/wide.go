@@ -16,13 +16,7 @@ func (e *Encoding) gatherBytes(data []byte, bit int) (high, low uint64) {
 	count := (e.Size + 7) / 8
 	reverse := e.reverseBytes || e.Order == Reversed
 	for i := range count {
-		significance := i
-		switch e.Order {
-		case BigEndian:
-			significance = count - 1 - i
-		case Listed:
-			significance = e.significance[i]
-		}
+		significance := e.significanceOf(i, count)
 		size := min(8, e.Size-8*significance)
 		b := bitfield.Read(data, bit, size)
 		if e.Order == LittleEndian {
