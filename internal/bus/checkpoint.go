@@ -58,6 +58,25 @@ func (b *Bus) save(ctx context.Context, topic Topic, partition int, c *checkpoin
 	return nil
 }
 
+// LastCheckpoint returns the state that a group saved last for a partition, and the
+// offset of the first record that it does not cover. With none, those are nil and 0.
+func (b *Bus) LastCheckpoint(ctx context.Context, group string, topic Topic, partition int) (state []byte, offset int64, err error) {
+	checkpoints := checkpointTopic(topic, group)
+	count, err := b.Partitions(ctx, topic)
+	if err == nil {
+		_, err = b.ensure(ctx, checkpoints, count)
+	}
+	if err != nil {
+		return nil, 0, err
+	}
+	hints, _ := b.committed(ctx, groupID(b.Name(topic), group), b.Name(checkpoints), partition) // they only save reading
+	saved, err := b.load(ctx, checkpoints, partition, hints[partition])
+	if err != nil || saved == nil {
+		return nil, 0, err
+	}
+	return saved.state, saved.offset, nil
+}
+
 // load returns the last checkpoint to be completed, or nil. The hint is where a complete one starts.
 func (b *Bus) load(ctx context.Context, topic Topic, partition int, hint int64) (*checkpoint, error) {
 	r := b.newReader(topic, partition, "the checkpoint reader")

@@ -2,6 +2,7 @@ package bus
 
 import (
 	"context"
+	"math"
 	"sync"
 
 	"golang.org/x/sync/errgroup"
@@ -29,7 +30,10 @@ func (b *Bus) Follow(ctx context.Context, topic Topic, from Start, handle func(p
 	}
 	var mu sync.Mutex
 	var failed error
-	behind := count
+	behind, offset := count, int64(0)
+	if from == Last {
+		offset = math.MaxInt64
+	}
 	group, running := errgroup.WithContext(ctx)
 	for partition := range count {
 		use := func(records []Record) error {
@@ -47,16 +51,14 @@ func (b *Bus) Follow(ctx context.Context, topic Topic, from Start, handle func(p
 				caughtUp()
 			}
 		})
-		group.Go(func() error { return b.newReader(topic, partition, "a follower").follow(running, from, use, arrived) })
+		group.Go(func() error { return b.newReader(topic, partition, "a follower").follow(running, offset, use, arrived) })
 	}
 	return unlessStopped(ctx, group.Wait())
 }
 
-func (r *reader) follow(ctx context.Context, from Start, use func([]Record) error, arrived func()) error {
+func (r *reader) follow(ctx context.Context, from int64, use func([]Record) error, arrived func()) error {
 	first, end, err := r.bounds(ctx)
-	if r.next = first; from == Last {
-		r.next = end
-	}
+	r.next = min(max(from, first), end)
 	for err == nil {
 		if r.next >= end {
 			arrived()
@@ -73,4 +75,12 @@ func unlessStopped(ctx context.Context, err error) error {
 	default:
 		return err
 	}
+}
+
+// FollowPartition is Follow for one partition, from an offset, or from the nearer
+// end of the log if that is outside it. caughtUp must not be nil.
+func (b *Bus) FollowPartition(ctx context.Context, topic Topic, partition int, from int64, handle func([]Record) error, caughtUp func()) error {
+	ctx, cancel := b.within(ctx)
+	defer cancel()
+	return unlessStopped(ctx, b.newReader(topic, partition, "a follower").follow(ctx, from, handle, sync.OnceFunc(caughtUp)))
 }

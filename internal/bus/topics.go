@@ -30,6 +30,12 @@ const (
 	PlaybackParameters Topic = "playback.parameters"
 )
 
+// The topics by which the replicas of the commanding service talk to each other.
+const (
+	CommandLeases   Topic = "commands.leases"
+	CommandRequests Topic = "commands.requests"
+)
+
 // Topics lists the standard topics.
 func Topics() []Topic {
 	return []Topic{Frames, Packets, Parameters, Alarms, Commands, Uplink, CLCWs, Events, Catalog, Rejects, PlaybackPackets, PlaybackParameters}
@@ -172,6 +178,10 @@ func (b *Bus) describe(topic Topic, partitions int) kafka.TopicConfig {
 		c.NumPartitions = 1
 		set("retention.ms", -1)
 		set("retention.bytes", -1)
+	case topic == CommandLeases || topic == CommandRequests:
+		const hour = 3600_000
+		set("retention.ms", hour)
+		set("segment.ms", hour)
 	case strings.Contains(string(topic), checkpointsInfix):
 		set("retention.ms", -1)
 		set("retention.bytes", 4*MaxStateBytes)

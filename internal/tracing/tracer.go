@@ -31,8 +31,17 @@ type Tracer struct {
 
 // Begin starts a packet's trace with a span from start to now.
 func (t *Tracer) Begin(id bus.ID, live bool, name string, start time.Time) bus.TraceParent {
+	return t.begin(id, t != nil && t.admits(live, start), name, start)
+}
+
+// BeginAlways is Begin for a command, which is recorded whatever the rate.
+func (t *Tracer) BeginAlways(id bus.ID, name string, start time.Time) bus.TraceParent {
+	return t.begin(id, t != nil, name, start)
+}
+
+func (t *Tracer) begin(id bus.ID, sampled bool, name string, start time.Time) bus.TraceParent {
 	parent := bus.TraceParent{TraceID: TraceID(id)}
-	if t == nil || !t.admits(live, start) {
+	if !sampled {
 		// A traceparent must name a span, even one that was never recorded.
 		copy(parent.SpanID[:], parent.TraceID[8:])
 		parent.SpanID[0] |= 1
