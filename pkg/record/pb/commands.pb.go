@@ -959,7 +959,9 @@ type QueueState struct {
 	// When an entry last went.
 	LastSent int64 `protobuf:"fixed64,14,opt,name=last_sent,json=lastSent,proto3" json:"last_sent,omitempty"`
 	// The entry that went last, even if it is no longer among the ended.
-	Last          *EntryState `protobuf:"bytes,15,opt,name=last,proto3" json:"last,omitempty"`
+	Last *EntryState `protobuf:"bytes,15,opt,name=last,proto3" json:"last,omitempty"`
+	// When the interlocks were last lifted.
+	Unlocked      int64 `protobuf:"fixed64,16,opt,name=unlocked,proto3" json:"unlocked,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1099,6 +1101,13 @@ func (x *QueueState) GetLast() *EntryState {
 	return nil
 }
 
+func (x *QueueState) GetUnlocked() int64 {
+	if x != nil {
+		return x.Unlocked
+	}
+	return 0
+}
+
 // EntryState is a queue entry and what has become of it.
 type EntryState struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -1113,7 +1122,9 @@ type EntryState struct {
 	// A transfer's size, which outlasts its data.
 	Size uint64 `protobuf:"varint,6,opt,name=size,proto3" json:"size,omitempty"`
 	// The trace id and the newest span's id.
-	Trace         []byte `protobuf:"bytes,7,opt,name=trace,proto3" json:"trace,omitempty"`
+	Trace []byte `protobuf:"bytes,7,opt,name=trace,proto3" json:"trace,omitempty"`
+	// How many VERIFIER steps were dropped to make room for newer ones.
+	Dropped       uint32 `protobuf:"varint,8,opt,name=dropped,proto3" json:"dropped,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1195,6 +1206,13 @@ func (x *EntryState) GetTrace() []byte {
 		return x.Trace
 	}
 	return nil
+}
+
+func (x *EntryState) GetDropped() uint32 {
+	if x != nil {
+		return x.Dropped
+	}
+	return 0
 }
 
 // KnownKey is a request's key and its outcome: the first entry's id, and how many there were.
@@ -1441,7 +1459,7 @@ const file_perigee_v1_commands_proto_rawDesc = "" +
 	"spacecraft\x1aU\n" +
 	"\x0fSpacecraftEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12,\n" +
-	"\x05value\x18\x02 \x01(\v2\x16.perigee.v1.QueueStateR\x05value:\x028\x01\"\x80\x05\n" +
+	"\x05value\x18\x02 \x01(\v2\x16.perigee.v1.QueueStateR\x05value:\x028\x01\"\x9c\x05\n" +
 	"\n" +
 	"QueueState\x12\x14\n" +
 	"\x05epoch\x18\x01 \x01(\x04R\x05epoch\x12\x16\n" +
@@ -1459,10 +1477,11 @@ const file_perigee_v1_commands_proto_rawDesc = "" +
 	"\x05ended\x18\f \x03(\v2\x16.perigee.v1.EntryStateR\x05ended\x12(\n" +
 	"\x04keys\x18\r \x03(\v2\x14.perigee.v1.KnownKeyR\x04keys\x12\x1b\n" +
 	"\tlast_sent\x18\x0e \x01(\x10R\blastSent\x12*\n" +
-	"\x04last\x18\x0f \x01(\v2\x16.perigee.v1.EntryStateR\x04last\x1a9\n" +
+	"\x04last\x18\x0f \x01(\v2\x16.perigee.v1.EntryStateR\x04last\x12\x1a\n" +
+	"\bunlocked\x18\x10 \x01(\x10R\bunlocked\x1a9\n" +
 	"\vCountsEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\rR\x03key\x12\x14\n" +
-	"\x05value\x18\x02 \x01(\rR\x05value:\x028\x01\"\xe8\x01\n" +
+	"\x05value\x18\x02 \x01(\rR\x05value:\x028\x01\"\x82\x02\n" +
 	"\n" +
 	"EntryState\x121\n" +
 	"\arequest\x18\x01 \x01(\v2\x17.perigee.v1.CommandStepR\arequest\x12-\n" +
@@ -1471,7 +1490,8 @@ const file_perigee_v1_commands_proto_rawDesc = "" +
 	"\bdatabase\x18\x04 \x01(\tR\bdatabase\x12\x1a\n" +
 	"\bprogress\x18\x05 \x01(\x04R\bprogress\x12\x12\n" +
 	"\x04size\x18\x06 \x01(\x04R\x04size\x12\x14\n" +
-	"\x05trace\x18\a \x01(\fR\x05trace\"^\n" +
+	"\x05trace\x18\a \x01(\fR\x05trace\x12\x18\n" +
+	"\adropped\x18\b \x01(\rR\adropped\"^\n" +
 	"\bKnownKey\x12(\n" +
 	"\x03key\x18\x01 \x01(\v2\x16.perigee.v1.RequestKeyR\x03key\x12\x0e\n" +
 	"\x02id\x18\x02 \x01(\tR\x02id\x12\x18\n" +
