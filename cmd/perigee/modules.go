@@ -9,6 +9,7 @@ import (
 	"github.com/perigee-ground/perigee/internal/service"
 	"github.com/perigee-ground/perigee/services/archive"
 	"github.com/perigee-ground/perigee/services/catalog"
+	"github.com/perigee-ground/perigee/services/commanding"
 	"github.com/perigee-ground/perigee/services/console"
 	"github.com/perigee-ground/perigee/services/decom"
 	ingest "github.com/perigee-ground/perigee/services/frontend-ingest"
@@ -31,6 +32,9 @@ func allModules() []module {
 				return nil, placeInMission(p.mission, err)
 			}
 			return s, nil
+		}},
+		{name: "commanding", needsMission: true, build: func(p *process, env service.Env) (service.Service, error) {
+			return commanding.New(commanding.Config{Mission: p.mission}, env)
 		}},
 		{name: "frontend-ingest", needsMission: true, build: func(p *process, env service.Env) (service.Service, error) {
 			return ingest.New(ingest.Config{

@@ -141,21 +141,17 @@ type QueueRequest struct {
 	ID string `json:"id,omitempty"`
 	// Directive, VC and Value are for cop1.
 	Directive string `json:"directive,omitempty"`
-	VC        uint32 `json:"vc,omitempty"`
+	VC        *int   `json:"vc,omitempty"`
 	Value     *int   `json:"value,omitempty"`
 }
 
 // Queue answers GET queue.
 type Queue struct {
-	Held      *Act   `json:"held,omitempty"`
-	Inhibited *Act   `json:"inhibited,omitempty"`
-	Mode      string `json:"mode"`
-	Database  string `json:"database"`
-	// Link is up or down, and LinkProblem says why.
-	Link        string `json:"link"`
-	LinkProblem string `json:"link_problem,omitempty"`
-	// Channels has the state of COP-1, where it runs.
-	Channels []Channel `json:"channels,omitempty"`
+	Held      *Act         `json:"held,omitempty"`
+	Inhibited *Act         `json:"inhibited,omitempty"`
+	Mode      string       `json:"mode"`
+	Database  string       `json:"database"`
+	Uplink    UplinkStatus `json:"uplink"`
 	// WaitingFor says why the first of Waiting has not gone.
 	WaitingFor string `json:"waiting_for,omitempty"`
 	// Active are being sent or verified.
@@ -163,16 +159,6 @@ type Queue struct {
 	// Waiting has the first entries (?limit=N, 100 by default) of Length.
 	Waiting []Command `json:"waiting"`
 	Length  int       `json:"length"`
-}
-
-// Channel is the state of one virtual channel's FOP-1.
-type Channel struct {
-	VC    int    `json:"vc"`
-	State string `json:"state"`
-	// Next is V(S), and Outstanding the number of frames not yet acknowledged.
-	Next        int    `json:"next"`
-	Outstanding int    `json:"outstanding"`
-	Alert       string `json:"alert,omitempty"`
 }
 
 // CommandDefinitions answers GET command-definitions, or with ?name= just that one.

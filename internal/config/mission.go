@@ -31,6 +31,7 @@ type Spacecraft struct {
 	// FileTransfer is nil if the spacecraft takes no files.
 	FileTransfer *FileTransfer
 	Verification Verification `yaml:"verification"`
+	Commanding   Commanding   `yaml:"commanding"`
 	// RootPlace and TimePlace are the FILE:LINE of the two keys that can be
 	// checked only against the database. They are empty if the key is absent.
 	RootPlace, TimePlace string

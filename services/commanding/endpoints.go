@@ -52,7 +52,7 @@ func (s *commanding) Routes(r *api.Router) {
 	api.Handle(r, "GET "+base+"command-definitions", func(r *http.Request) (api.Change[string], error) {
 		return api.Change[string]{Spacecraft: r.PathValue("spacecraft"), Body: r.URL.Query().Get("name")}, nil
 	}, s.definitions)
-	s.transferRoutes(r)
+	transferRoutes(r, s.submit)
 	s.commandFileRoutes(r)
 }
 
@@ -61,7 +61,9 @@ func route[Req, Resp any](r *api.Router, s *commanding, pattern string, op opera
 	api.Handle(r, pattern, func(r *http.Request) (api.Change[Req], error) {
 		body, err := decode(r)
 		return api.Change[Req]{Spacecraft: r.PathValue("spacecraft"), Body: body}, err
-	}, func(ctx context.Context, c api.Change[Req]) (Resp, error) { return op.ask(ctx, s, c.Spacecraft, c.Body) })
+	}, func(ctx context.Context, c api.Change[Req]) (Resp, error) {
+		return op.ask(ctx, s, c.Spacecraft, c.Body)
+	})
 }
 
 func limitOf(r *http.Request) (int, error) { return number(r, "limit", defaultLimit) }

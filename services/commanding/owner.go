@@ -150,13 +150,9 @@ func (o *owner) inherit(gap bool) {
 		}
 	}
 	// A batch is logged in one run, with its key last, so only the newest can be incomplete.
-	if len(waiting) > 0 {
-		if last := waiting[len(waiting)-1].Request.Entry; last.Batch != "" && o.state.Unfinished == last.Batch {
-			for _, e := range waiting {
-				if e.Request.Entry.Batch == last.Batch {
-					o.finish(e, pb.StepKind_STEP_KIND_NOT_SENT, "the service stopped before all of its request was queued")
-				}
-			}
+	for _, e := range waiting {
+		if batch := e.Request.Entry.Batch; batch != "" && batch == o.state.Unfinished {
+			o.finish(e, pb.StepKind_STEP_KIND_NOT_SENT, "the service stopped before all of its request was queued")
 		}
 	}
 }
@@ -188,21 +184,18 @@ func (o *owner) finishWith(e *pb.EntryState, step *pb.CommandStep) {
 // useActive takes up the active database, and holds the queue if it is another. The caller does not hold the lock.
 func (o *owner) useActive(ctx context.Context) (*registry.Database, error) {
 	for {
-		db, err := activeDatabase(ctx, o.env.Registry, o.craft.Name)
+		db, version, err := activeDatabase(ctx, o.env.Registry, o.craft.Name)
 		if err != nil {
 			return nil, err
 		}
-		version, _ := o.env.Registry.Active(o.craft.Name)
 		if o.adopt(db, version) {
 			return db, nil
 		}
 	}
 }
 
+// adopt reports false if yet another version has become active.
 func (o *owner) adopt(db *registry.Database, version string) bool {
-	if again, err := o.env.Registry.Database(o.life, version); err == nil && again != db {
-		return false
-	}
 	o.mu.Lock()
 	defer o.mu.Unlock()
 	if now, _ := o.env.Registry.Active(o.craft.Name); now != version {

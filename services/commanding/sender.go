@@ -103,14 +103,14 @@ func (o *owner) blocked(e *pb.EntryState, now tai.Time) pause {
 	case len(o.state.Active) >= maxActive:
 		return pause{why: fmt.Sprintf("%d commands are being verified", maxActive)}
 	}
-	if err := o.link.Ready(linkRequest(e, e.Request.Packet)); err != nil {
+	if err := o.link.Ready(o.linkRequest(e, e.Request.Packet)); err != nil {
 		return pause{why: err.Error()}
 	}
 	return pause{}
 }
 
-func linkRequest(e *pb.EntryState, packet []byte) uplink.Request {
-	r := uplink.Request{ID: e.Request.Id, Packet: packet, VC: int(e.Request.Vc)}
+func (o *owner) linkRequest(e *pb.EntryState, packet []byte) uplink.Request {
+	r := uplink.Request{ID: e.Request.Id, Packet: packet, VC: int(e.Request.Vc), Trace: o.traceOf(e)}
 	if entry := e.Request.Entry; entry.Transfer == nil {
 		r.Expires = time.Now().Add(tai.Time(entry.Expires).Sub(tai.Now()))
 	}
@@ -125,7 +125,7 @@ func (o *owner) beginCommand(e *pb.EntryState) (send func(), p pause, err error)
 	if verdict, err := o.judge(e, c); err != nil || verdict.Decision == verify.Wait {
 		return nil, pause{verdict.Reason, verdict.Until}, err
 	}
-	t, err := o.link.Prepare(linkRequest(e, c.packet.Bytes))
+	t, err := o.link.Prepare(o.linkRequest(e, c.packet.Bytes))
 	if err != nil {
 		return nil, pause{}, err
 	}

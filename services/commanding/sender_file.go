@@ -88,7 +88,7 @@ func (o *owner) writePart(ctx context.Context, progress uint64, build func(count
 	if err != nil {
 		return err
 	}
-	request := linkRequest(t.entry, data)
+	request := o.linkRequest(t.entry, data)
 	if err := o.awaitTurn(ctx, t, request); err != nil {
 		return err
 	}

@@ -150,23 +150,24 @@ func (s *commanding) activeDatabase(ctx context.Context, spacecraft string) (*re
 	if _, err := s.craft(spacecraft); err != nil {
 		return nil, err
 	}
-	return activeDatabase(ctx, s.env.Registry, spacecraft)
+	db, _, err := activeDatabase(ctx, s.env.Registry, spacecraft)
+	return db, err
 }
 
 // activeDatabase reads the catalog to its end first, so that it sees every activation that was answered.
-func activeDatabase(ctx context.Context, r *registry.Registry, spacecraft string) (*registry.Database, error) {
+func activeDatabase(ctx context.Context, r *registry.Registry, spacecraft string) (db *registry.Database, version string, err error) {
 	if err := r.Sync(ctx); err != nil {
-		return nil, err
+		return nil, "", err
 	}
 	version, ok := r.Active(spacecraft)
 	if !ok {
-		return nil, api.Errorf(http.StatusServiceUnavailable, "%s has no active database yet", spacecraft)
+		return nil, "", api.Errorf(http.StatusServiceUnavailable, "%s has no active database yet", spacecraft)
 	}
-	db, err := r.Database(ctx, version)
+	db, err = r.Database(ctx, version)
 	if errors.Is(err, registry.ErrUnusable) {
-		return nil, api.Errorf(http.StatusServiceUnavailable, "%v", err)
+		return nil, "", api.Errorf(http.StatusServiceUnavailable, "%v", err)
 	}
-	return db, err
+	return db, version, err
 }
 
 type metrics struct {

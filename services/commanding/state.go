@@ -33,7 +33,7 @@ func newState(saved *pb.QueueState) *state {
 		saved = &pb.QueueState{}
 	}
 	if saved.Counts == nil {
-		saved.Counts = map[uint32]uint32{}
+		saved.Counts = map[string]uint32{}
 	}
 	s := &state{QueueState: saved, entries: map[string]*pb.EntryState{}, keys: map[string]*pb.KnownKey{}}
 	for _, e := range slices.Concat(s.Waiting, s.Active) {
@@ -117,7 +117,8 @@ func (s *state) add(e *pb.EntryState) {
 	}
 	s.Waiting = append(s.Waiting, e)
 	s.openBytes += step.SizeVT()
-	if step.Key == nil {
+	if s.Unfinished = ""; step.Key == nil {
+		s.Unfinished = step.Entry.Batch
 		return
 	}
 	known := &pb.KnownKey{Key: step.Key, Id: step.Id, Entries: max(1, step.Entry.BatchSize)}
@@ -132,7 +133,7 @@ func (s *state) add(e *pb.EntryState) {
 
 func (s *state) advance(e *pb.EntryState, step *pb.CommandStep) {
 	if step.Count != nil {
-		s.Counts[step.Vc] = (*step.Count + 1) % sequenceCounts
+		s.Counts[step.Counter] = (*step.Count + 1) % sequenceCounts
 	}
 	switch step.Kind {
 	case pb.StepKind_STEP_KIND_PART:

@@ -12,9 +12,13 @@ import (
 var resources = map[string][]string{
 	"catalog":         {"spacecraft", "databases"},
 	"frontend-ingest": {"links", "spacecraft/{spacecraft}/uploads"},
-	"decom":           {"spacecraft/{spacecraft}/settings"},
-	"limits":          {"spacecraft/{spacecraft}/values", "spacecraft/{spacecraft}/alarms", "spacecraft/{spacecraft}/limits"},
-	"archive":         {"spacecraft/{spacecraft}/samples", "spacecraft/{spacecraft}/packets", "spacecraft/{spacecraft}/streams", "spacecraft/{spacecraft}/command-history"},
+	"commanding": {
+		"spacecraft/{spacecraft}/commands", "spacecraft/{spacecraft}/command-definitions", "spacecraft/{spacecraft}/queue",
+		"spacecraft/{spacecraft}/command-files", "spacecraft/{spacecraft}/transfers",
+	},
+	"decom":   {"spacecraft/{spacecraft}/settings"},
+	"limits":  {"spacecraft/{spacecraft}/values", "spacecraft/{spacecraft}/alarms", "spacecraft/{spacecraft}/limits"},
+	"archive": {"spacecraft/{spacecraft}/samples", "spacecraft/{spacecraft}/packets", "spacecraft/{spacecraft}/streams", "spacecraft/{spacecraft}/command-history"},
 }
 
 func (c *console) routeRemote(router *api.Router) {

@@ -232,17 +232,20 @@ type CommandStep struct {
 	// On the last QUEUED of a request.
 	Key *RequestKey `protobuf:"bytes,14,opt,name=key,proto3" json:"key,omitempty"`
 	// On SENDING and PART: the channel, the packet's sequence count if it has one,
-	// and the bytes for the socket, unless COP-1 has yet to number the frame.
+	// and the bytes for the socket, as first written.
 	Vc    uint32  `protobuf:"varint,15,opt,name=vc,proto3" json:"vc,omitempty"`
 	Count *uint32 `protobuf:"varint,16,opt,name=count,proto3,oneof" json:"count,omitempty"`
 	Wire  []byte  `protobuf:"bytes,17,opt,name=wire,proto3" json:"wire,omitempty"`
-	// On VERIFIER: the stage, and passed, failed or timeout.
+	// On VERIFIER: the stage, and passed, failed, timeout and so on. On the last step of a
+	// sent entry the result is verified, unchecked, failed, timeout or unverified.
 	Stage  string `protobuf:"bytes,18,opt,name=stage,proto3" json:"stage,omitempty"`
 	Result string `protobuf:"bytes,19,opt,name=result,proto3" json:"result,omitempty"`
 	// On MODE: flight, init or test.
 	Mode string `protobuf:"bytes,20,opt,name=mode,proto3" json:"mode,omitempty"`
 	// On PART: how many of the file's bytes have gone with it.
-	Progress      uint64 `protobuf:"varint,21,opt,name=progress,proto3" json:"progress,omitempty"`
+	Progress uint64 `protobuf:"varint,21,opt,name=progress,proto3" json:"progress,omitempty"`
+	// With count: which count it is, such as "apid 100" or "vc 1".
+	Counter       string `protobuf:"bytes,22,opt,name=counter,proto3" json:"counter,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -422,6 +425,13 @@ func (x *CommandStep) GetProgress() uint64 {
 		return x.Progress
 	}
 	return 0
+}
+
+func (x *CommandStep) GetCounter() string {
+	if x != nil {
+		return x.Counter
+	}
+	return ""
 }
 
 // QueueEntry is a command or a file transfer that waits for its turn.
@@ -947,8 +957,8 @@ type QueueState struct {
 	Inhibited *CommandStep `protobuf:"bytes,5,opt,name=inhibited,proto3" json:"inhibited,omitempty"`
 	Mode      string       `protobuf:"bytes,6,opt,name=mode,proto3" json:"mode,omitempty"`
 	Database  string       `protobuf:"bytes,7,opt,name=database,proto3" json:"database,omitempty"`
-	// The next sequence count of each virtual channel.
-	Counts map[uint32]uint32 `protobuf:"bytes,8,rep,name=counts,proto3" json:"counts,omitempty" protobuf_key:"varint,1,opt,name=key" protobuf_val:"varint,2,opt,name=value"`
+	// The next sequence count of each counter.
+	Counts map[string]uint32 `protobuf:"bytes,8,rep,name=counts,proto3" json:"counts,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"varint,2,opt,name=value"`
 	// How many transfers were begun.
 	Transfers uint64 `protobuf:"varint,9,opt,name=transfers,proto3" json:"transfers,omitempty"`
 	// Entries that wait, that are on their way, and that have ended, each oldest first.
@@ -961,7 +971,9 @@ type QueueState struct {
 	// The entry that went last, even if it is no longer among the ended.
 	Last *EntryState `protobuf:"bytes,15,opt,name=last,proto3" json:"last,omitempty"`
 	// When the interlocks were last lifted.
-	Unlocked      int64 `protobuf:"fixed64,16,opt,name=unlocked,proto3" json:"unlocked,omitempty"`
+	Unlocked int64 `protobuf:"fixed64,16,opt,name=unlocked,proto3" json:"unlocked,omitempty"`
+	// The batch whose last QUEUED has yet to come.
+	Unfinished    string `protobuf:"bytes,17,opt,name=unfinished,proto3" json:"unfinished,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1045,7 +1057,7 @@ func (x *QueueState) GetDatabase() string {
 	return ""
 }
 
-func (x *QueueState) GetCounts() map[uint32]uint32 {
+func (x *QueueState) GetCounts() map[string]uint32 {
 	if x != nil {
 		return x.Counts
 	}
@@ -1106,6 +1118,13 @@ func (x *QueueState) GetUnlocked() int64 {
 		return x.Unlocked
 	}
 	return 0
+}
+
+func (x *QueueState) GetUnfinished() string {
+	if x != nil {
+		return x.Unfinished
+	}
+	return ""
 }
 
 // EntryState is a queue entry and what has become of it.
@@ -1215,7 +1234,7 @@ func (x *EntryState) GetDropped() uint32 {
 	return 0
 }
 
-// KnownKey is a request's key and its outcome: the first entry's id, and how many there were.
+// KnownKey is a request's key and its outcome: the last entry's id, and how many there were.
 type KnownKey struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Key           *RequestKey            `protobuf:"bytes,1,opt,name=key,proto3" json:"key,omitempty"`
@@ -1380,7 +1399,7 @@ var File_perigee_v1_commands_proto protoreflect.FileDescriptor
 const file_perigee_v1_commands_proto_rawDesc = "" +
 	"\n" +
 	"\x19perigee/v1/commands.proto\x12\n" +
-	"perigee.v1\"\xba\x04\n" +
+	"perigee.v1\"\xd4\x04\n" +
 	"\vCommandStep\x12\x16\n" +
 	"\x06format\x18\x01 \x01(\rR\x06format\x12\x1e\n" +
 	"\n" +
@@ -1405,7 +1424,8 @@ const file_perigee_v1_commands_proto_rawDesc = "" +
 	"\x05stage\x18\x12 \x01(\tR\x05stage\x12\x16\n" +
 	"\x06result\x18\x13 \x01(\tR\x06result\x12\x12\n" +
 	"\x04mode\x18\x14 \x01(\tR\x04mode\x12\x1a\n" +
-	"\bprogress\x18\x15 \x01(\x04R\bprogressB\b\n" +
+	"\bprogress\x18\x15 \x01(\x04R\bprogress\x12\x18\n" +
+	"\acounter\x18\x16 \x01(\tR\acounterB\b\n" +
 	"\x06_count\"\xba\x05\n" +
 	"\n" +
 	"QueueEntry\x12\x18\n" +
@@ -1459,7 +1479,7 @@ const file_perigee_v1_commands_proto_rawDesc = "" +
 	"spacecraft\x1aU\n" +
 	"\x0fSpacecraftEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12,\n" +
-	"\x05value\x18\x02 \x01(\v2\x16.perigee.v1.QueueStateR\x05value:\x028\x01\"\x9c\x05\n" +
+	"\x05value\x18\x02 \x01(\v2\x16.perigee.v1.QueueStateR\x05value:\x028\x01\"\xbc\x05\n" +
 	"\n" +
 	"QueueState\x12\x14\n" +
 	"\x05epoch\x18\x01 \x01(\x04R\x05epoch\x12\x16\n" +
@@ -1478,9 +1498,12 @@ const file_perigee_v1_commands_proto_rawDesc = "" +
 	"\x04keys\x18\r \x03(\v2\x14.perigee.v1.KnownKeyR\x04keys\x12\x1b\n" +
 	"\tlast_sent\x18\x0e \x01(\x10R\blastSent\x12*\n" +
 	"\x04last\x18\x0f \x01(\v2\x16.perigee.v1.EntryStateR\x04last\x12\x1a\n" +
-	"\bunlocked\x18\x10 \x01(\x10R\bunlocked\x1a9\n" +
+	"\bunlocked\x18\x10 \x01(\x10R\bunlocked\x12\x1e\n" +
+	"\n" +
+	"unfinished\x18\x11 \x01(\tR\n" +
+	"unfinished\x1a9\n" +
 	"\vCountsEntry\x12\x10\n" +
-	"\x03key\x18\x01 \x01(\rR\x03key\x12\x14\n" +
+	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
 	"\x05value\x18\x02 \x01(\rR\x05value:\x028\x01\"\x82\x02\n" +
 	"\n" +
 	"EntryState\x121\n" +
