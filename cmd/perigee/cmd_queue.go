@@ -36,10 +36,13 @@ func newCmdQueueCommand() *cobra.Command {
 }
 
 func newCOP1Command() *cobra.Command {
-	var vc uint32
+	var vc int
 	cmd := newQueueAction("cop1 DIRECTIVE [VALUE]", "cop1 set-vr 0 --vc 1", "Give COP-1 a directive; an unknown one lists them", 1, 2,
 		func(r *api.QueueRequest, args []string) error {
-			if r.Directive, r.VC = args[0], vc; len(args) == 1 {
+			if vc >= 0 {
+				r.VC = &vc
+			}
+			if r.Directive = args[0]; len(args) == 1 {
 				return nil
 			}
 			value, err := strconv.Atoi(args[1])
@@ -49,7 +52,7 @@ func newCOP1Command() *cobra.Command {
 			r.Value = &value
 			return nil
 		})
-	cmd.Flags().Uint32Var(&vc, "vc", 0, "the virtual `channel`")
+	cmd.Flags().IntVar(&vc, "vc", -1, "the virtual `channel`; -1 for the only one that has COP-1")
 	return cmd
 }
 
@@ -97,15 +100,19 @@ func printQueue(w io.Writer, q api.Queue) error {
 	line := func(format string, args ...any) {
 		fmt.Fprintln(w, printable(strings.TrimRight(fmt.Sprintf(format, args...), ": ")))
 	}
-	line("mode %s, database %s, link %s: %s", q.Mode, q.Database, q.Link, q.LinkProblem)
+	link := "down"
+	if q.Uplink.Connected {
+		link = "up"
+	}
+	line("mode %s, database %s, link %s: %s", q.Mode, q.Database, link, q.Uplink.Problem)
 	if act := q.Inhibited; act != nil {
 		line("INHIBITED by %s at %v: %s", act.Author, act.Time, act.Reason)
 	}
 	if act := q.Held; act != nil {
 		line("HELD by %s at %v: %s", act.Author, act.Time, act.Reason)
 	}
-	for _, c := range q.Channels {
-		line("COP-1 on channel %d is %s, next frame %d, %d unacknowledged: %s", c.VC, c.State, c.Next, c.Outstanding, c.Alert)
+	for _, c := range q.Uplink.COP1 {
+		line("COP-1 on channel %d is %s, next frame %d, %d unacknowledged: %s", c.VC, c.State, c.VS, c.Outstanding, c.Alert)
 	}
 	if q.WaitingFor != "" {
 		line("waiting for: %s", q.WaitingFor)

@@ -8,6 +8,7 @@ import (
 	"crypto/sha256"
 	"encoding/hex"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"net/http"
 	"slices"
@@ -95,8 +96,8 @@ func (o *owner) submit(ctx context.Context, s submission) (api.Submitted, error)
 	}
 }
 
-// admit checks the room in the queue, and the constraints of the first entry. Those
-// of later ones may lean on what comes before them, so they wait for their turn.
+// admit checks the room in the queue, and each entry's constraints. One that fails
+// does not refuse the request if what is ahead of the entry may yet cure it.
 func (o *owner) admit(drafts []draft) (caution string, err error) {
 	const filledIn = 256 // ids, the key and the like
 	size := o.state.openBytes
@@ -106,25 +107,27 @@ func (o *owner) admit(drafts []draft) (caution string, err error) {
 	if len(o.state.Waiting)+len(drafts) > maxWaiting || size > maxOpenBytes {
 		return "", api.Errorf(http.StatusTooManyRequests, "the queue has no room: it takes %d entries and %d MiB", maxWaiting, maxOpenBytes>>20)
 	}
-	first, now := drafts[0], tai.Now()
-	if first.command == nil || first.step.Entry.NotBefore > int64(now) || o.followsPredecessor(first.command) {
-		return "", nil
+	now := tai.Now()
+	for i, d := range drafts {
+		if d.command == nil {
+			continue
+		}
+		verdict := o.watcher.Check(d.command, o.mode(), now)
+		next := i == 0 && len(o.state.Waiting) == 0 && !o.sending() && d.step.Entry.NotBefore <= int64(now)
+		if verdict.Decision == verify.Refuse && (verdict.Lasting || next) {
+			return "", api.Errorf(http.StatusConflict, "%v", placed(d.step.Entry, errors.New(verdict.Reason)))
+		}
+		if i == 0 {
+			caution = verdict.Reason
+		}
 	}
-	verdict := o.watcher.Check(first.command, o.mode(), now)
-	if verdict.Decision == verify.Refuse {
-		return "", api.Errorf(http.StatusConflict, "%v", placed(first.step.Entry, fmt.Errorf("%s: %s", first.step.Name, verdict.Reason)))
-	}
-	return verdict.Reason, nil
+	return caution, nil
 }
 
-// followsPredecessor says whether the command's required predecessor is just ahead of it, and has yet to go.
-func (o *owner) followsPredecessor(c *outgoing) bool {
-	needed, _ := c.db.Model.Predecessor(c.packet.Command.Definition) // with an error it would be disabled
-	ahead := o.state.Last
-	if n := len(o.state.Waiting); n > 0 {
-		ahead = o.state.Waiting[n-1]
-	}
-	return needed != nil && ahead != nil && ahead.Request.Name == needed.QualifiedName && !ended(ahead) && stepOf(ahead, pb.StepKind_STEP_KIND_SENT) == nil
+// sending says whether an entry has left the queue, and has yet to be written.
+func (o *owner) sending() bool {
+	last := o.state.Last
+	return last != nil && !ended(last) && stepOf(last, pb.StepKind_STEP_KIND_SENT) == nil
 }
 
 func (o *owner) enqueue(s submission, drafts []draft, asked time.Time) api.Submitted {
