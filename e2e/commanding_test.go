@@ -100,7 +100,6 @@ func TestWhatIsUnsafeDoesNotReachTheSpacecraft(t *testing.T) {
 	f.refuses(write, "FLIGHT_MODE", "OPERATE")
 	f.refuses("cmd send SET_THERMOSTAT TEMPERATURE=26", "TEMPERATURE", "25")
 	f.refuses("cmd send ERASE_FLASH --confirm", "forbidden")
-	f.must(f.tellQueue(t.Context(), "release"))
 
 	f.run("cmd", "send", "STAND_DOWN", "--wait")
 	f.run(strings.Fields(write)...)
@@ -112,11 +111,7 @@ func TestAHazardousCommandNeedsItsPredecessorAndASecondPerson(t *testing.T) {
 	f := fly(t, sim.Options{})
 	f.upAndReleased()
 
-	early := f.send("OPEN_VENT", "--confirm")
-	f.run("cmd", "approve", early.ID, "--author", "flight-director")
-	f.must(contains(f.awaitEnd(early.ID, api.CommandNotSent).Message, "ARM_PYRO"))
-	f.must(f.tellQueue(t.Context(), "release"))
-
+	f.refuses("cmd send OPEN_VENT --confirm", "ARM_PYRO")
 	f.send("ARM_PYRO", "--wait")
 	vent := f.send("OPEN_VENT", "--confirm")
 	f.refuses("cmd approve "+vent.ID, "second person")

@@ -108,14 +108,7 @@ func (f *flight) awaitUplink() (queue api.Queue) {
 		}
 		probe := request("IMAGING_START") // which has a constraint
 		probe.DryRun = true
-		var checked api.Submitted
-		if err := f.post(f.t.Context(), "commands", probe, &checked); err != nil {
-			return err
-		}
-		if message := checked.Commands[0].Message; strings.Contains(message, "FLIGHT_MODE") {
-			return errors.New(message)
-		}
-		return nil
+		return f.post(f.t.Context(), "commands", probe, new(api.Submitted))
 	})
 	return queue
 }

@@ -32,3 +32,5 @@ spacecraft:
         codeblocks: CODEBLOCKS
         accepted: COMMANDS_ACCEPTED
         rejected: COMMANDS_REJECTED
+    commanding:
+      second_person: true
