@@ -1,6 +1,7 @@
 package cmf
 
 import (
+	"errors"
 	"strings"
 	"time"
 	"unicode"
@@ -21,6 +22,8 @@ type parser struct {
 	line   int
 	window time.Duration
 	ended  bool
+	// guessed says that the text is in some code page, so that only its ASCII is certain.
+	guessed bool
 }
 
 // Parse reads a command mnemonic file. It goes on after a fault, so that the
@@ -42,7 +45,7 @@ func (p *parser) parse(data []byte) {
 		p.errorf(0, "this is not a text file")
 		return
 	}
-	if guessedLine > 0 {
+	if p.guessed = guessedLine > 0; p.guessed {
 		p.warnf(guessedLine, "the text is not UTF-8, and is read as Windows-1252")
 	}
 	for record := range strings.Lines(text) {
@@ -124,6 +127,9 @@ func (p *parser) parameters(fields []string) (parameters []Parameter, ok bool) {
 	before, named := p.errors, 0
 	for i, field := range fields {
 		parameter, err := parseParameter(field)
+		if p.guessed && strings.ContainsFunc(field, func(r rune) bool { return r > unicode.MaxASCII }) {
+			err = errors.New("it is not ASCII, and the file's code page is unknown; save the file as UTF-8")
+		}
 		if err != nil {
 			p.errorf(p.line, "parameter %d: %v", i+1, err)
 		}

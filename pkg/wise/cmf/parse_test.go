@@ -150,6 +150,11 @@ func TestParseNamesEachFaultAndItsLine(t *testing.T) {
 		"error: the header has no *FILENAME", "error: the header has no *DTG", `1: error: *TEAM: "SEVENTH" has 7`)
 }
 
+func TestAValueInAnUnknownCodePageIsRefused(t *testing.T) {
+	const body = "# 5 \xB0C\n, NOOP ; \xB5s\n, SAY, \xB5"
+	expectProblems(t, body, cmf.Parse(whole(body)).Problems, "5: warning: the text is not UTF-8", "7: error: parameter 1: it is not ASCII")
+}
+
 func TestParseRefusesWhatIsTooLarge(t *testing.T) {
 	expectProblems(t, "large", cmf.Parse(make([]byte, cmf.MaxSize+1)).Problems, "error: the file is larger")
 	many := strings.Repeat(",A\n", cmf.MaxCommands+1)
