@@ -10,7 +10,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/perigee-ground/perigee/pkg/decode"
 	"github.com/perigee-ground/perigee/pkg/wise/cmf"
 )
 
@@ -18,7 +17,7 @@ import (
 const wiseMaxPacket = 1001
 
 type translateFlags struct {
-	databases []string
+	encoderFlags
 	folder    string
 	check     bool
 	maxPacket int
@@ -40,11 +39,10 @@ nothing is written.`,
 		Args: cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error { return translate(cmd, args[0], flags) },
 	}
-	cmd.Flags().StringArrayVar(&flags.databases, "db", nil, "a database `file`; can be repeated")
+	flags.addDatabase(cmd)
 	cmd.Flags().StringVarP(&flags.folder, "out", "o", "", "the `folder` to write to (default: that of the command file)")
 	cmd.Flags().BoolVar(&flags.check, "check", false, "print the report, and write nothing")
 	cmd.Flags().IntVar(&flags.maxPacket, "max-packet", wiseMaxPacket, "the most `bytes` in a packet; 0 for no limit")
-	_ = cmd.MarkFlagRequired("db")
 	return cmd
 }
 
@@ -52,18 +50,19 @@ func translate(cmd *cobra.Command, path string, flags translateFlags) error {
 	if flags.maxPacket < 0 {
 		return usagef("--max-packet cannot be negative")
 	}
+	db, err := flags.load()
+	if err != nil {
+		return err
+	}
 	source, err := readCommandFile(cmd, path)
 	if err != nil {
 		return err
 	}
-	db, err := loadDatabase(cmd, flags.databases, decode.Options{}, false)
-	if err != nil {
-		return err
+	options := cmf.Options{Model: db.Model, Commands: db.Commands, MaxPacket: flags.maxPacket, Binary: source.binary}
+	if db.Plan != nil {
+		options.Dictionary = db.Plan.Dictionary()
 	}
-	translation := cmf.Translate(source.file, cmf.Options{
-		Model: db.Model, Commands: db.Commands, Dictionary: db.Plan.Dictionary(),
-		MaxPacket: flags.maxPacket, Binary: source.binary,
-	})
+	translation := cmf.Translate(source.file, options)
 	report := translation.Report()
 	if _, err := io.WriteString(cmd.OutOrStdout(), report); err != nil {
 		return err
@@ -85,7 +84,7 @@ func translate(cmd *cobra.Command, path string, flags translateFlags) error {
 		}
 		return fmt.Errorf("%w, so nothing was written", err)
 	}
-	return writeTranslation(cmd, stem, translation, report, append([]string{path, source.binaryPath}, flags.databases...))
+	return writeTranslation(cmd, stem, translation, report, append([]string{path, source.binaryPath}, flags.paths...))
 }
 
 func printFileErrors(cmd *cobra.Command, name string, problems cmf.Problems) {

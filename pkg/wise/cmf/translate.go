@@ -20,11 +20,11 @@ const (
 	maxTranslated = 64 << 20
 )
 
-// Options is what Translate checks a file against. The first three are required.
+// Options is what Translate checks a file against. Model and Commands are required.
 type Options struct {
 	Model    *mdb.Database
 	Commands *encode.Set
-	// Dictionary has the parameters that *VERIFY may name.
+	// Dictionary has the parameters that *VERIFY may name. Without it, each condition is an error.
 	Dictionary *record.Dictionary
 	// MaxPacket is the most bytes that a packet may have, or 0.
 	MaxPacket int

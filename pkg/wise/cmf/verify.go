@@ -99,6 +99,9 @@ func (t *translator) checkVerify(v *Verify) (conditions []Condition) {
 }
 
 func (t *translator) resolve(c *Condition) error {
+	if t.Dictionary == nil {
+		return fmt.Errorf("%s cannot be checked, since the database's telemetry is not compiled", c.Parameter)
+	}
 	found, err := t.Dictionary.Find(c.Parameter)
 	if err != nil {
 		return err
