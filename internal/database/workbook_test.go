@@ -9,6 +9,7 @@ import (
 
 	"github.com/perigee-ground/perigee/internal/testkit"
 	"github.com/perigee-ground/perigee/pkg/decode"
+	"github.com/perigee-ground/perigee/pkg/encode"
 	"github.com/perigee-ground/perigee/pkg/record"
 )
 
@@ -48,4 +49,57 @@ func TestWorkbookDecodes(t *testing.T) {
 			t.Errorf("%s gives %v at %v: %s\nwant %s", c[0], outcome, values.Time, text, c[1])
 		}
 	}
+}
+
+// The bytes are worked out by hand from the sheets and the ICD's CMD_Packet.
+func TestWorkbookEncodes(t *testing.T) {
+	files, err := ReadFiles(filepath.Join(testkit.Root(t), "examples", "workbook"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	files[0].Data = []byte(strings.Replace(string(files[0].Data), "1 min 30 s", "soon", 1))
+	spoilt, _ := Build(files, decode.Options{})
+	files[0].Data = []byte(strings.Replace(string(files[0].Data), "soon", "1 min 30 s", 1))
+	sound, err := Build(files, decode.Options{})
+	if err != nil || len(sound.Problems) > 0 {
+		t.Fatal(err, sound.Problems)
+	}
+	for _, c := range []struct {
+		db         *Compiled
+		line, want string
+	}{
+		{sound, "SET_HEATER", "1820c00000010100"},
+		{sound, "SET_HEATER STATE=ON", "1820c00000010140"},
+		{sound, "SET_CHARGER CURRENT=2.5", "1820c00000060240200000fffe"},
+		{sound, "SET_CHARGER CURRENT=12.6", "12.5"},
+		{sound, "ARM_VENT", "18ffc000000210a55a"},
+		{sound, "OPEN_VENT", "18ffc000000211fffe"},
+		{sound, "OPEN_VENT KEY=1", "KEY"},
+		{sound, "SET_BUILD NAME=r2", "1821c00000070972320000000001"},
+		{sound, "SET_BUILD NAME=r2.1ab KEEP=false", "1821c00000070972322e31616200"},
+		{spoilt, "ARM_VENT", "disabled"},
+		{spoilt, "OPEN_VENT", "disabled"},
+		{spoilt, "SET_HEATER", "1820c00000010100"},
+	} {
+		if got, err := encodeLine(c.db, c.line); got != c.want && (err == nil || !strings.Contains(err.Error(), c.want)) {
+			t.Errorf("%s gives %s, %v; want %s", c.line, got, err, c.want)
+		}
+	}
+}
+
+func encodeLine(db *Compiled, line string) (string, error) {
+	words := strings.Fields(line)
+	command, err := db.Commands.Find(words[0])
+	if err != nil {
+		return "", err
+	}
+	values, err := encode.ParseValues(words[1:])
+	if err != nil {
+		return "", err
+	}
+	packets, err := command.Encode(values, encode.Context{})
+	if err != nil {
+		return "", err
+	}
+	return hex.EncodeToString(packets[0].Bytes), nil
 }
