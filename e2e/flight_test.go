@@ -103,7 +103,7 @@ func (f *flight) awaitUplink() (queue api.Queue) {
 	f.t.Helper()
 	testkit.Eventually(f.t, func() error {
 		queue = api.Queue{}
-		if err := f.get("queue", &queue); err != nil || queue.Link != "up" {
+		if err := f.get("queue", &queue); err != nil || !queue.Uplink.Connected {
 			return fmt.Errorf("the queue is %+v: %w", queue, err)
 		}
 		probe := request("IMAGING_START") // which has a constraint
