@@ -79,8 +79,8 @@ func (m meter) openQueue(ctx context.Context) error {
 			return fmt.Errorf("no telemetry: %w", err)
 		}
 		var queue api.Queue
-		if err := m.call(ctx, http.MethodPost, "queue/release", api.QueueRequest{Authorship: operator}, &queue); err != nil || queue.Link != "up" {
-			return fmt.Errorf("the uplink is %q: %w", queue.Link, err)
+		if err := m.call(ctx, http.MethodPost, "queue/release", api.QueueRequest{Authorship: operator}, &queue); err != nil || !queue.Uplink.Connected {
+			return fmt.Errorf("the uplink is %+v: %w", queue.Uplink, err)
 		}
 		return nil
 	})

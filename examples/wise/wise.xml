@@ -120,10 +120,11 @@
       <FloatArgumentType name="Setpoint" sizeInBits="64">
         <UnitSet><Unit>degC</Unit></UnitSet>
         <IntegerDataEncoding sizeInBits="16">
+          <!-- An argument's calibrator runs from the engineering value to the raw one. -->
           <DefaultCalibrator>
             <PolynomialCalibrator>
-              <Term coefficient="-50" exponent="0"/>
-              <Term coefficient="0.01" exponent="1"/>
+              <Term coefficient="5000" exponent="0"/>
+              <Term coefficient="100" exponent="1"/>
             </PolynomialCalibrator>
           </DefaultCalibrator>
         </IntegerDataEncoding>

@@ -32,7 +32,8 @@ func exampleDatabase(t *testing.T) *database.Compiled {
 		t.Fatal(err)
 	}
 	db, err := database.Build(files, decode.Options{})
-	if err != nil || len(db.Problems) > 0 {
+	// Every calibrated argument draws a warning, which says which way its calibrator runs.
+	if err != nil || len(db.Problems) != 1 || db.Problems[0].Kind != "argument-calibrator" {
 		t.Fatalf("the database is not clean: %v, %+v", err, db)
 	}
 	return db
