@@ -53,6 +53,7 @@ func (s *commanding) Routes(r *api.Router) {
 		return api.Change[string]{Spacecraft: r.PathValue("spacecraft"), Body: r.URL.Query().Get("name")}, nil
 	}, s.definitions)
 	transferRoutes(r, s.submit)
+	s.commandFileRoutes(r)
 }
 
 // route adds a route that the spacecraft's owner answers.
