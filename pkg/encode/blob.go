@@ -42,7 +42,7 @@ func compileBlob(from *mdb.DataEncoding) (l *blobLayout, err error) {
 		}
 	case from.FromBinaryTransform != nil:
 		return nil, errors.New("it has a FromBinaryTransformAlgorithm, and none to binary")
-	case l.buffer == nil && len(l.terminator) == 0 && from.SizeInBitsOfSizeTag == 0:
+	case l.buffer == nil && len(l.terminator) == 0 && from.SizeInBitsOfSizeTag == 0 && from.Kind != mdb.BinaryEncoding:
 		return nil, errors.New("it has no size")
 	}
 	if size := from.SizeInBitsOfSizeTag; size > 0 {

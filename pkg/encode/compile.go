@@ -116,7 +116,7 @@ func (k *compiler) entry(c *Command, entry *mdb.Entry, conditional bool) error {
 		return k.usable(entry.Parameter.Type, false, 0)
 	case mdb.ArgumentRefEntry, mdb.ArrayArgumentRefEntry:
 	default:
-		return fmt.Errorf("a %s (%s) cannot be part of a command", entry.Kind, entry.Source)
+		return fmt.Errorf("the %s at %s cannot be part of a command", entry.Kind, entry.Source)
 	}
 	s, ok := c.subjects[entry.Argument]
 	if !ok {
@@ -217,7 +217,7 @@ func (c *Command) planSize(s subject, entry *mdb.Entry) {
 			by = t.blob.buffer.Dynamic
 		}
 	}
-	if by == nil || by.Ref.Argument == "" || len(by.Ref.Path) > 0 || by.Slope == 0 {
+	if by == nil || c.subjects[by.Ref.Argument].of == nil || len(by.Ref.Path) > 0 || by.Slope == 0 {
 		return
 	}
 	u := c.uses[by.Ref.Argument]

@@ -47,7 +47,11 @@ func (r *run) container(chain []*mdb.SequenceContainer) error {
 	if sized != nil && sized.BinaryEncoding.Size.IsFixed() {
 		in.end = in.start + int(min(sized.BinaryEncoding.Size.Fixed, maxBits+1))
 	}
+	own := in.start // where the sized container's own entries begin
 	for i := range entries {
+		if sized != nil && i == len(entries)-len(sized.Entries) {
+			own = r.position
+		}
 		if err := r.entry(in, entries[i:], reach); err != nil {
 			return err
 		}
@@ -57,7 +61,9 @@ func (r *run) container(chain []*mdb.SequenceContainer) error {
 		size, err := r.integer(*sized.BinaryEncoding.Size)
 		if err != nil {
 			return err
-		} else if in.end = in.start + size; reach > in.end {
+		} else if in.end = in.start + size; reach > in.end && reach == own+size {
+			in.end = reach // the size leaves out its bases
+		} else if reach > in.end {
 			return fmt.Errorf("%s holds %d bits, and its entries take %d", sized.Name, size, reach-in.start)
 		}
 	}
@@ -76,6 +82,7 @@ func (r *run) container(chain []*mdb.SequenceContainer) error {
 // entry lays out the first of some entries. The others may decide where.
 func (r *run) entry(in *scope, entries []*mdb.Entry, reach int) error {
 	entry := entries[0]
+	r.following = entries[1:]
 	included, err := r.holds(entry.IncludeCondition)
 	if err != nil || !included {
 		return err

@@ -94,6 +94,8 @@ func (r *run) placeMembers(s subject) (shown, error) {
 			}
 		}
 	}
+	r.enclosing = append(r.enclosing, s)
+	defer func() { r.enclosing = r.enclosing[:len(r.enclosing)-1] }()
 	parts := make([]shown, len(s.of.Members))
 	for i, member := range s.of.Members {
 		var err error

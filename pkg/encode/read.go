@@ -34,7 +34,8 @@ func (r *run) unsent(size mdb.IntegerValue) bool {
 		return false
 	}
 	name := size.Dynamic.Ref.Argument
-	return !r.command.uses[name].placed && r.command.subjects[name].origin != Assigned
+	_, isMember := r.sibling(name)
+	return !isMember && !r.command.uses[name].placed && r.command.subjects[name].origin != Assigned
 }
 
 // read takes a scalar from the input. A value that its type does not allow is a fault, but the run goes on.
@@ -96,6 +97,13 @@ func (r *run) readBlob(t *scalar) (raw record.Scalar, err error) {
 func (r *run) readContent(l *blobLayout) ([]byte, error) {
 	bit := r.position + l.tag.Size
 	size := (r.inputEnd() - bit - l.trailer) &^ 7
+	for i := 0; l.buffer == nil && l.tag.Size+len(l.terminator) == 0 && i < len(r.following); i++ {
+		after, err := r.entrySize(r.following[i], 0) // nothing ends it but what follows
+		if err != nil {
+			return nil, err
+		}
+		size -= after
+	}
 	if size < 0 {
 		return nil, errShort
 	}

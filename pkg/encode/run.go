@@ -34,12 +34,14 @@ type run struct {
 	evaluating map[string]bool
 	sent       map[string]Sent // by argument
 	missing    []string
+	enclosing  []subject // the aggregates being placed, the outermost first
 
 	data            []byte
 	position, reach int // in bits
 	steps, depth    int
 	dry             bool // values are checked and not placed
 	fields          []*field
+	following       []*mdb.Entry // those after the entry in hand, in its container
 	checks          []pendingCheck
 
 	faults []error

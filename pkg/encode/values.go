@@ -36,9 +36,21 @@ func parameterSubject(p *mdb.Parameter) subject {
 	}
 }
 
+// sibling returns the member of that name in the nearest enclosing aggregate.
+func (r *run) sibling(name string) (subject, bool) {
+	for _, s := range slices.Backward(r.enclosing) {
+		if i := slices.IndexFunc(s.of.Members, func(m *mdb.Member) bool { return m.Name == name }); i >= 0 {
+			return s.member(s.of.Members[i]), true
+		}
+	}
+	return subject{}, false
+}
+
 func (r *run) subjectOf(ref *mdb.ParameterInstanceRef) (s subject, err error) {
 	if ref.Parameter != nil {
 		s = parameterSubject(ref.Parameter)
+	} else if member, ok := r.sibling(ref.Argument); ok {
+		s = member
 	} else if s, err = r.argument(ref.Argument); err != nil {
 		return s, err
 	}
