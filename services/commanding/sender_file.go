@@ -61,6 +61,7 @@ func (o *owner) endTransfer(t *transfer, err error) {
 		o.conclude(e, &pb.CommandStep{Kind: pb.StepKind_STEP_KIND_COMPLETED, Result: string(verify.Unchecked), Message: "all of the file was sent"})
 	case t.cancelled != nil:
 		delete(o.flights, e.Request.Id)
+		gone += ": " + err.Error()
 		o.logNext(e, &pb.CommandStep{Kind: pb.StepKind_STEP_KIND_CANCELLED, Author: t.cancelled.Author, Reason: t.cancelled.Reason, Message: gone})
 	case t.doubt:
 		o.finish(e, pb.StepKind_STEP_KIND_UNKNOWN, fmt.Sprintf("outcome unknown %s: %v", gone, err))
