@@ -69,6 +69,7 @@ func New(c Config, env service.Env) (service.Service, error) {
 				env: env, craft: craft, metrics: m, host: fmt.Sprintf("%s, process %d", host, os.Getpid()), out: s.out, stream: randomID(),
 				lease: &lease{spacecraft: craft.Name, duration: cmp.Or(craft.Commanding.Lease, config.DefaultLease), out: s.out},
 			}
+			s.seats[craft.Name].lease.tenure.set(noTenure())
 		}
 	}
 	return s, nil

@@ -75,6 +75,8 @@ func (d *describer) value(ctx context.Context, r *bus.Record) (any, error) {
 		return d.parameters(ctx, r)
 	case bus.Alarms:
 		return describeMessage(r.Value, &pb.AlarmChange{})
+	case bus.Commands:
+		return describeMessage(r.Value, &pb.CommandStep{})
 	case bus.Events:
 		return describeMessage(r.Value, &pb.Event{})
 	case bus.Catalog:
