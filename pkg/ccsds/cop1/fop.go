@@ -231,6 +231,10 @@ func (f *FOP) Receive(c tc.CLCW) {
 			f.deadline = time.Time{}
 		}
 	}
+	// Beyond the standard: S3 lets the timer run out, and E6 would leave S3 with frames that nothing repeats.
+	if f.mayTransmit() && len(f.sent) > 0 && f.deadline.IsZero() {
+		f.startTimer()
+	}
 }
 
 func (f *FOP) askedToRetransmit(acknowledged int, wait bool) {
