@@ -30,7 +30,7 @@ func (f *flight) awaitChannel(state string, vs int) (queue api.Queue) {
 func TestCOP1ObeysDirectivesAndWaitsForAnOperatorAfterARestart(t *testing.T) {
 	f := fly(t, sim.Options{COP1: true},
 		"frame_type: aos", "frame_type: aos\n          ocf: true",
-		"bit_rate: 0", "bit_rate: 0\n      cop1: {vcs: [1]}")
+		"bit_rate: 0", "bit_rate: 0\n      cop1: {vcs: [1], timeout: 3s}")
 	direct := func(args ...string) { f.run(append([]string{"cmd", "queue", "cop1"}, args...)...) }
 	mark := func(n int) string { return f.submit("commands", request("MARK", fmt.Sprint("NUMBER=", n))).ID }
 	release := func() { f.must(f.tellQueue(t.Context(), "release")) }

@@ -35,6 +35,11 @@ type channel struct {
 	// requests holds, by frame number, what the outstanding frames came from.
 	requests [256]*Request
 	refusal  string // the cause of the alert LLIF
+	// repeated has the ids of the outstanding packets that were written more than once.
+	repeated map[string]bool
+	// strayUntil, unless zero, is when a CLCW must show any frame that was given up.
+	strayUntil tai.Time
+	commanding bool // a control command was outstanding at the last review
 
 	clcw     tc.CLCW
 	received tai.Time // of clcw, or zero
@@ -45,6 +50,7 @@ type channel struct {
 func newChannel(u *config.Uplink, vc int) (c *channel, err error) {
 	s := u.COP1
 	c = &channel{vc: vc, settings: cop1.Settings{Window: s.Window, Timeout: s.Timeout, TransmissionLimit: s.TransmissionLimit, Suspend: s.Suspend}}
+	c.repeated = map[string]bool{}
 	if c.fop, err = cop1.NewFOP(u.SCID, vc, c.settings, time.Now); err != nil {
 		return nil, err
 	}
@@ -88,10 +94,28 @@ func (c *channel) ready(frames int) error {
 	if condition := c.condition(); condition != running {
 		return fmt.Errorf("COP-1 on virtual channel %d %s", c.vc, condition)
 	}
+	if c.strayUntil != 0 {
+		return fmt.Errorf("%w until a CLCW from after %s shows that no earlier frame is on its way on virtual channel %d", ErrBusy, c.strayUntil, c.vc)
+	}
 	if c.fop.Room() < min(frames, c.settings.Window) {
 		return fmt.Errorf("%w until COP-1 has room on virtual channel %d", ErrBusy, c.vc)
 	}
 	return nil
+}
+
+// expectStrays keeps new frames back for a round trip after the last write. A frame
+// that was given up may still arrive, and its CLCW would acknowledge the next one.
+func (c *channel) expectStrays(lastWrite time.Time) {
+	c.strayUntil = max(c.strayUntil, tai.Now().Add(max(0, time.Until(lastWrite)+c.settings.Timeout)))
+}
+
+// Inherit says that another link may have written until now, so COP-1 waits its frames out.
+func (l *Link) Inherit() {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	for _, c := range l.channels {
+		c.expectStrays(time.Now())
+	}
 }
 
 // record tells the FOP of frames that have just been written, so that a write
@@ -141,6 +165,7 @@ func (l *Link) transmit(c *channel, paced bool) {
 		}
 		if err == nil && !frame.Control {
 			l.status.Retransmissions++
+			c.repeated[r.ID] = true
 		} else if err != nil && l.conn != nil {
 			c.abort("a frame could not be sent: " + err.Error())
 		}
@@ -149,9 +174,18 @@ func (l *Link) transmit(c *channel, paced bool) {
 
 // review passes on what the FOP has to tell.
 func (l *Link) review(c *channel) {
+	state := c.fop.Status().State
+	if c.commanding && state == cop1.Initial {
+		c.expectStrays(l.freeAt)
+	}
+	c.commanding = state == cop1.InitializingWithBC
 	for _, o := range c.fop.Outcomes() {
+		if !o.Acknowledged {
+			c.expectStrays(l.freeAt)
+		}
 		if o.ID != "" {
-			l.outcomes = append(l.outcomes, Outcome{ID: o.ID, Acknowledged: o.Acknowledged, Reason: c.explain(o.Alert)})
+			l.outcomes = append(l.outcomes, Outcome{ID: o.ID, Acknowledged: o.Acknowledged, Repeated: c.repeated[o.ID], Reason: c.explain(o.Alert)})
+			delete(c.repeated, o.ID)
 			signal(l.changed)
 		}
 	}
@@ -183,6 +217,9 @@ func (l *Link) receiveCLCWs(_ int, records []bus.Record) error {
 			}
 			c.clcw, c.received, c.last = clcw, r.Header.Received, r.Header.ID
 			c.fop.Receive(clcw)
+			if c.received >= c.strayUntil && c.fop.Status().State == cop1.Active {
+				c.strayUntil = 0
+			}
 			l.review(c)
 			signal(l.wake)
 		}

@@ -22,7 +22,7 @@ import (
 // ErrNotSent marks an error of Send after which no byte has left.
 var ErrNotSent = errors.New("not sent")
 
-// ErrBusy marks an error of Ready that passes by itself: pacing, or a full COP-1 window.
+// ErrBusy marks an error of Ready that passes by itself: pacing, a full COP-1 window, or frames that may be on their way.
 var ErrBusy = errors.New("the uplink is busy")
 
 // writeTimeout bounds the time from the guard's consent to the end of a write.
@@ -42,7 +42,9 @@ type Options struct {
 type Outcome struct {
 	ID           string
 	Acknowledged bool
-	Reason       string
+	// Repeated says that a frame of it was written more than once.
+	Repeated bool
+	Reason   string
 }
 
 // Link is an uplink. It is safe for concurrent use.
@@ -197,6 +199,7 @@ func (l *Link) Send(t *Transmission) error {
 		}
 		if c != nil { // the FARM may have counted frames that the FOP has not
 			c.abort(err.Error())
+			c.expectStrays(l.freeAt)
 			l.review(c)
 		}
 		return fmt.Errorf("write %d of %d failed: %w", i+1, len(t.Units), err)
@@ -253,10 +256,10 @@ func (l *Link) write(unit []byte, trace bus.TraceParent) (left bool, err error) 
 }
 
 func (l *Link) pace(now time.Time, bytes int) {
+	if l.freeAt.Before(now) {
+		l.freeAt = now
+	}
 	if rate := l.settings.BitRate; rate > 0 {
-		if l.freeAt.Before(now) {
-			l.freeAt = now
-		}
 		l.freeAt = l.freeAt.Add(time.Duration(8*bytes) * time.Second / time.Duration(rate))
 	}
 }

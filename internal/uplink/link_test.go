@@ -206,7 +206,7 @@ func TestCOP1RepeatsSegmentsAndAcknowledgesThePacket(t *testing.T) {
 		t.Fatalf("too early: %v", got)
 	}
 	report(0, tc.CLCW{Report: 9})
-	if got := b.Outcomes(); len(got) != 1 || got[0] != (Outcome{ID: "a", Acknowledged: true}) || b.Status().Retransmissions != 1 {
+	if got := b.Outcomes(); len(got) != 1 || got[0] != (Outcome{ID: "a", Acknowledged: true, Repeated: true}) || b.Status().Retransmissions != 1 {
 		t.Errorf("%v, %+v", got, b.Status())
 	}
 	must(t, says(b.Direct(api.COP1Directive{Action: "set-vr", Value: new(256)}), "from 0 to 255"))
@@ -225,5 +225,35 @@ func TestCOP1RepeatsNothingThatIsInhibitedOrExpired(t *testing.T) {
 		}
 		b.inhibited.Store(false)
 		b.deliver(station, Request{Packet: []byte{2}, Bypass: true})
+	}
+}
+
+func TestAFrameThatWasGivenUpAcknowledgesNoOther(t *testing.T) {
+	for name, giveUp := range map[string]func(*bench, net.Conn){
+		"a command":      func(b *bench, station net.Conn) { b.deliver(station, Request{ID: "a", Packet: []byte{1}}) },
+		"an earlier run": func(b *bench, _ net.Conn) { b.Inherit() },
+		"Set V(R)": func(b *bench, station net.Conn) {
+			must(b.t, b.Direct(api.COP1Directive{Action: "terminate"}))
+			must(b.t, b.Direct(api.COP1Directive{Action: "set-vr", Value: new(8)}))
+			expectBytes(b.t, station, []byte{0xEB, 0x90})
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			b, station, report := startCOP1(t)
+			must(t, b.Direct(api.COP1Directive{Action: "set-timeout", Value: new(30_000)}))
+			giveUp(b, station)
+			must(t, b.Direct(api.COP1Directive{Action: "terminate"}))
+			must(t, b.Direct(api.COP1Directive{Action: "start"}))
+			report(0, tc.CLCW{Report: 7})
+			must(t, says(b.Ready(Request{}), "no earlier frame"))
+			report(0, tc.CLCW{Report: 8}) // it has arrived after all
+			must(t, says(b.Ready(Request{}), "NN(R)"))
+			must(t, b.Direct(api.COP1Directive{Action: "start"}))
+			report(0, tc.CLCW{Report: 8})
+			must(t, says(b.Ready(Request{}), "no earlier frame"))
+			must(t, b.Direct(api.COP1Directive{Action: "set-timeout", Value: new(60_000)})) // so that the next CLCW counts
+			report(-31*time.Second, tc.CLCW{Report: 8})
+			must(t, b.Ready(Request{}))
+		})
 	}
 }

@@ -13,7 +13,8 @@ import (
 
 // flight is an entry whose packets COP-1 may still repeat.
 type flight struct {
-	packets int
+	packets  int
+	repeated bool
 	// last is the entry's last step, if that waits only for the acknowledgement.
 	last *pb.CommandStep
 }
@@ -69,6 +70,7 @@ func (o *owner) logDelivery(outcome uplink.Outcome) {
 		o.finish(e, pb.StepKind_STEP_KIND_UNKNOWN, "outcome unknown: COP-1 got no acknowledgement: "+outcome.Reason)
 		return
 	}
+	f.repeated = f.repeated || outcome.Repeated
 	if f.packets--; f.packets > 0 {
 		return
 	}
@@ -77,7 +79,18 @@ func (o *owner) logDelivery(outcome uplink.Outcome) {
 		o.logNext(e, &pb.CommandStep{Kind: pb.StepKind_STEP_KIND_VERIFIER, Stage: "cop1", Result: string(verify.Passed), Message: "the spacecraft acknowledged its frame"})
 	}
 	if f.last != nil {
-		o.finishWith(e, f.last)
+		o.finishWith(e, f.ending())
+	}
+}
+
+// ending is the last step of an acknowledged entry. A failure does not stand if it may be older than the frame's arrival.
+func (f *flight) ending() *pb.CommandStep {
+	if f.last.Kind != pb.StepKind_STEP_KIND_FAILED || !f.repeated {
+		return f.last
+	}
+	return &pb.CommandStep{
+		Kind: pb.StepKind_STEP_KIND_UNKNOWN, Stage: f.last.Stage, Result: string(verify.Unverified),
+		Message: "outcome unknown: COP-1 repeated its frame, which may have arrived after its verification ended: " + f.last.Message,
 	}
 }
 
@@ -107,12 +120,15 @@ func (o *owner) logVerification(e *pb.EntryState, v verify.Step) {
 	o.conclude(e, step)
 }
 
-// conclude ends an entry, unless COP-1's acknowledgement is the only evidence and has yet to come.
+// conclude ends an entry, unless it is not verified and COP-1 may still deliver it.
 func (o *owner) conclude(e *pb.EntryState, last *pb.CommandStep) {
-	if f := o.flights[e.Request.Id]; f != nil && last.Result == string(verify.Unchecked) {
-		f.last = last
-	} else {
+	f := o.flights[e.Request.Id]
+	if f == nil || last.Result == string(verify.Verified) {
 		o.finishWith(e, last)
+		return
+	}
+	if f.last = last; last.Kind != pb.StepKind_STEP_KIND_COMPLETED {
+		o.hold(fmt.Sprintf("%s (%s) was not verified, and COP-1 may still deliver it", e.Request.Name, e.Request.Id))
 	}
 }
 

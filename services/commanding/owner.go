@@ -135,6 +135,7 @@ func (o *owner) inherit(gap bool) {
 	o.inhibited.Store(o.state.Inhibited != nil)
 	if o.epoch > 1 || gap {
 		o.hold("the uplink has a new owner")
+		o.link.Inherit()
 	}
 	for _, e := range slices.Clone(o.state.Active) {
 		message := "outcome unknown: the service stopped between logging it and logging its write; it will not be sent again"
