@@ -73,6 +73,12 @@ type lease struct {
 	claimed atomic.Uint64
 }
 
+func newLease(spacecraft string, duration time.Duration, out *bus.Producer) *lease {
+	l := &lease{spacecraft: spacecraft, duration: duration, out: out}
+	l.tenure.set(noTenure())
+	return l
+}
+
 func (l *lease) follow(ctx context.Context, b *bus.Bus) error {
 	return followSpacecraft(ctx, b, bus.CommandLeases, l.spacecraft, 0, func(r *bus.Record) error {
 		var record pb.UplinkLease

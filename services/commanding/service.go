@@ -67,7 +67,7 @@ func New(c Config, env service.Env) (service.Service, error) {
 		if craft := &c.Mission.Spacecraft[i]; craft.Uplink != nil {
 			s.seats[craft.Name] = &seat{
 				env: env, craft: craft, metrics: m, host: fmt.Sprintf("%s, process %d", host, os.Getpid()), out: s.out, stream: randomID(),
-				lease: &lease{spacecraft: craft.Name, duration: cmp.Or(craft.Commanding.Lease, config.DefaultLease), out: s.out},
+				lease: newLease(craft.Name, cmp.Or(craft.Commanding.Lease, config.DefaultLease), s.out),
 			}
 			s.seats[craft.Name].lease.tenure.set(noTenure())
 		}

@@ -18,6 +18,9 @@ func TestACommandGoesOnceWhateverIsRepeated(t *testing.T) {
 	t.Parallel()
 	b := newBench(t)
 	r := b.start()
+	if term := r.owner().grant.term; term != 1 || r.queue().Held != nil {
+		t.Fatalf("the very first start is held, or is term %d", term)
+	}
 	id := r.send(commandRequest("NOOP", 7))
 	var kinds []string
 	for _, step := range r.wantEnd(id, api.CommandCompleted).Steps {
