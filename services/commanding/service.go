@@ -69,7 +69,6 @@ func New(c Config, env service.Env) (service.Service, error) {
 				env: env, craft: craft, metrics: m, host: fmt.Sprintf("%s, process %d", host, os.Getpid()), out: s.out, stream: randomID(),
 				lease: newLease(craft.Name, cmp.Or(craft.Commanding.Lease, config.DefaultLease), s.out),
 			}
-			s.seats[craft.Name].lease.tenure.set(noTenure())
 		}
 	}
 	return s, nil
