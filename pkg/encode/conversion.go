@@ -40,12 +40,26 @@ func (c converter) encode(given record.Scalar) (value, error) {
 			return value{}, fmt.Errorf("%s rounds to the raw value %s, but %w", textOf(given), textOf(raw), err)
 		}
 	}
-	// A float stays within its own precision of what was given, but an integer may round out of the range.
-	if !c.valid(given, &raw) || !number.IsFloat(raw.Kind) && !c.valid(sent.engineering, &raw) {
+	if !c.valid(given, &raw) || !c.valid(sent.engineering, &raw) && !c.standsForEnd(raw) {
 		return value{}, fmt.Errorf("%s would be sent as %s (raw %s), which is out of range; allowed: %s",
 			textOf(given), textOf(sent.engineering), textOf(raw), c.allowed())
 	}
 	return sent, nil
+}
+
+// standsForEnd reports whether a float is the nearest to an end that a range
+// includes. Such an end, as 0.1 in 32 bits, may round to just outside it.
+func (c converter) standsForEnd(raw record.Scalar) bool {
+	for _, r := range c.ranges {
+		for _, end := range [...]record.Scalar{r.least, r.greatest} {
+			if number.IsFloat(raw.Kind) && !r.onRaw && isFinite(end) && r.contains(end) {
+				if nearest, _, err := c.toRaw(end); err == nil && same(nearest, raw) {
+					return true
+				}
+			}
+		}
+	}
+	return false
 }
 
 // decode returns the value that a raw one stands for. It gives what it can even with an error.
