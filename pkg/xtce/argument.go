@@ -52,6 +52,17 @@ func (e element) namedArgument() (name string, ok bool) {
 	return name, ok
 }
 
+// sizeRef reads the reference of a DynamicValue. XTCE 1.1 has no
+// ArgumentInstanceRef, so a plain name that no parameter has is an argument's.
+func (e element) sizeRef() *mdb.ParameterInstanceRef {
+	name, _ := e.attr("parameterRef")
+	if !e.hasArguments() || name == "" || strings.ContainsAny(name, "./[") || e.system.find(parameterClass, name) != nil {
+		return e.instanceRef()
+	}
+	e.warnf("irregular", "no parameter is named %q, so it is read as an argument", name)
+	return e.argumentRef(name)
+}
+
 // argumentRef leaves the name whole, since only a command can tell where a path within it starts.
 func (e element) argumentRef(name string) *mdb.ParameterInstanceRef {
 	if !e.hasArguments() || name == "" {

@@ -1,6 +1,7 @@
 package xtce
 
 import (
+	"bytes"
 	"strings"
 
 	"github.com/perigee-ground/perigee/pkg/mdb"
@@ -186,4 +187,7 @@ func readFixedValue(e element, entry *mdb.Entry) {
 	copy(value[len(value)-kept:], written[len(written)-kept:])
 	value[0] &= 0xFF >> (8*len(value) - entry.SizeInBits)
 	entry.BinaryValue = value
+	if !bytes.Equal(bytes.TrimLeft(written, "\x00"), bytes.TrimLeft(value, "\x00")) {
+		e.warnf("irregular", "the fixed value %.30X does not fit in %d bits, so its first bits are dropped and it is sent as %.30X", written, entry.SizeInBits, value)
+	}
 }

@@ -78,7 +78,7 @@ func TestAFaultDisablesTheWholeCommand(t *testing.T) {
 		{`"byte count"/><Linear`, `"size"/><Linear`, `argument "size" is not defined`, "Load Fire Twice"},
 		{`"at.x"`, `"at.z"`, `argument at has no member "z"`, "Load Fire Twice"},
 		{`ArrayArgumentRefEntry argumentRef="list"`, `ArrayArgumentRefEntry argumentRef="at"`, "argument at is not an array", "Load Fire Twice"},
-		{`binaryValue="1ABC"`, `binaryValue="1XYZ"`, "is not hexadecimal", "Load Fire Twice"},
+		{`binaryValue="0ABC"`, `binaryValue="1XYZ"`, "is not hexadecimal", "Load Fire Twice"},
 		{`"opcode" argumentValue="1"`, `"code" argumentValue="1"`, `argument "code" is not defined`, "Load Fire Twice"},
 		{`"level" argumentValue="9"`, `"opcode" argumentValue="9"`, "cannot be overridden", "Twice"},
 		{`Step metaCommandRef="Fire"/>`, `Step metaCommandRef="Base"/>`, "is abstract", "Twice"},

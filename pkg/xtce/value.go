@@ -29,7 +29,7 @@ func readIntegerValue(parent element, low int64) (v mdb.IntegerValue) {
 
 func readDynamicValue(e element) *mdb.DynamicValue {
 	adjustment := e.child("LinearAdjustment")
-	return &mdb.DynamicValue{Ref: e.needInstanceRef().instanceRef(), Slope: adjustment.float("slope", 1), Intercept: adjustment.float("intercept", 0)}
+	return &mdb.DynamicValue{Ref: e.needInstanceRef().sizeRef(), Slope: adjustment.float("slope", 1), Intercept: adjustment.float("intercept", 0)}
 }
 
 func readLookups(e element) *mdb.DiscreteLookupList {

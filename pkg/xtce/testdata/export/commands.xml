@@ -58,7 +58,7 @@
         </ArgumentList>
         <CommandContainer name="Packet">
           <EntryList>
-            <FixedValueEntry name="marker" binaryValue="1ABC" sizeInBits="12"/>
+            <FixedValueEntry name="marker" binaryValue="0ABC" sizeInBits="12"/>
             <ArgumentRefEntry argumentRef="byte count"><LocationInContainerInBits><FixedValue>4</FixedValue></LocationInContainerInBits></ArgumentRefEntry>
             <ArgumentRefEntry argumentRef="at"/>
             <ArrayArgumentRefEntry argumentRef="list"/>
