@@ -150,7 +150,7 @@ func (r *run) fixedValue(entry *mdb.Entry) error {
 	}
 	bitfield.Place(r.data, r.position, entry.SizeInBits, entry.BinaryValue)
 	text := fmt.Sprintf("%x", bitfield.Append(nil, r.data, r.position, entry.SizeInBits))
-	r.add(&field{Field: Field{Name: entry.Name, Size: entry.SizeInBits, Value: text, Raw: text, Origin: Fixed}})
+	r.add(&field{Field: Field{Name: entry.Name, Size: entry.SizeInBits, Value: "0x" + text, Raw: "0x" + text, Origin: Fixed}})
 	return nil
 }
 

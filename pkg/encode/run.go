@@ -123,6 +123,7 @@ func (r *run) build() (*Packet, error) {
 	if len(r.faults) > 0 {
 		return nil, refusal(r.command.Definition.Name, r.faults)
 	}
+	r.noteUnfilled(packet)
 	packet.Bytes, packet.Notes = r.data, r.notes
 	for _, f := range r.fields {
 		f.little = f.encoding != nil && f.encoding.Order == number.LittleEndian
