@@ -49,6 +49,8 @@ type watcher interface {
 	// Sent is called just before the first write of a frame of so many bytes. A
 	// nil command is a part of a file. A command's last step must have an Outcome.
 	Sent(c *outgoing, frameBytes int, at tai.Time)
+	// Written follows Sent when the write is over. A command's effects wait for it, and are dropped if no byte left.
+	Written(left bool)
 	// Abandon ends a command's verification, with no step, since its write failed.
 	Abandon(id string)
 	// ReleaseInterlocks lifts every interlock.

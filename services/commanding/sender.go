@@ -199,6 +199,9 @@ func (o *owner) sendCommand(e *pb.EntryState, c *outgoing, t *uplink.Transmissio
 	if err == nil && expired(e, tai.Now()) {
 		err = errors.New("it expired while its intent was being logged")
 	}
+	if err == nil && (!o.current() || o.state.Database != e.Database) {
+		err = errors.New("another database was activated while its intent was being logged")
+	}
 	if err = cmp.Or(err, o.guard()); err != nil {
 		o.finish(e, pb.StepKind_STEP_KIND_NOT_SENT, err.Error())
 		return
@@ -222,6 +225,7 @@ func (o *owner) transmit(c *outgoing, t *uplink.Transmission) error {
 	o.mu.Unlock()
 	o.watcher.Sent(c, frameBytes(t), tai.Now())
 	err := o.link.Send(t)
+	o.watcher.Written(!errors.Is(err, uplink.ErrNotSent))
 	o.mu.Lock()
 	o.writing = false
 	if err == nil && t.Sequenced {

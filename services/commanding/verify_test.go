@@ -132,6 +132,7 @@ func TestOldRepeatedAndPlayedBackTelemetryVerifiesNothing(t *testing.T) {
 
 	sent := tai.Now()
 	b.Sent(b.outgoing("ON"), 0, sent)
+	b.Written(true)
 	b.downlink(bus.Packets, "north", 1, sent-1, 1, 11)
 	b.downlink(bus.Packets, "south", 0, sent+1, 1, 10)
 	b.downlink(bus.PlaybackPackets, "recorder", 0, sent+2, 1, 12)
@@ -151,6 +152,7 @@ func TestALaggingDecomDelaysTheResultAndEffectsOutliveTheOwner(t *testing.T) {
 	b.awaitVerdict(verify.Wait, "is not known until")
 	sent := tai.Now()
 	b.Sent(b.outgoing("ON"), 0, sent)
+	b.Written(true)
 	b.downlink(bus.Packets, "north", 0, sent+1, 1, 10)
 	// Wait for the marker that shows the watcher to know that the window is over.
 	var suspended bool
@@ -179,8 +181,24 @@ func TestWithoutDecomACommandEndsUnverifiedAndARestartKeepsItsInterlock(t *testi
 	stop := b.watch(100 * time.Millisecond)
 	sent := tai.Now()
 	b.Sent(b.outgoing("ON"), 0, sent)
+	b.Written(true)
 	b.expectOutcome(verify.Unverified)
 	stop()
 	b.watch(time.Minute, pastSend{command: b.outgoing("ON"), id: "ON", at: sent, outcome: verify.Unverified})
 	b.awaitVerdict(verify.Refuse, "ended as unverified")
+}
+
+func TestACommandThatWasNotWrittenHasNoEffects(t *testing.T) {
+	b := newWatchBench(t)
+	start, end := strings.Index(watchedDatabase, "<Interlock/>"), strings.Index(watchedDatabase, "<ParameterToSetList>")
+	b.db = servicetest.ActivateXTCE(t, b.env, "sat", watchedDatabase[:start]+watchedDatabase[end:])
+	for left, want := range map[bool]int{false: 0, true: 2} {
+		w := newWatcher(b.env, &config.Spacecraft{Name: "sat"}, watcherHooks{wake: func() {}, report: func(verify.Step) {}}).(*telemetryWatcher)
+		if w.Sent(b.outgoing("ON"), 0, tai.Now()); len(w.due) > 0 {
+			t.Errorf("effects are due before the write: %v", w.due)
+		}
+		if w.Written(left); len(w.due) != want {
+			t.Errorf("bytes left: %v; the effects are %v, want %d", left, w.due, want)
+		}
+	}
 }

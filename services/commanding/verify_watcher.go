@@ -39,6 +39,9 @@ type telemetryWatcher struct {
 	// due are the effects to send, and sent the settings that have yet to come back from decom.
 	due, sent []commandEffect
 	newEffect chan struct{}
+	// writing is the id of the command between Sent and Written, and early has the effects that it has had.
+	writing string
+	early   []commandEffect
 }
 
 func newWatcher(env service.Env, craft *config.Spacecraft, hooks watcherHooks) watcher {
@@ -129,8 +132,22 @@ func (w *telemetryWatcher) Sent(c *outgoing, frameBytes int, at tai.Time) {
 		w.monitor.SentOther(at)
 		return
 	}
-	w.authors[c.id] = c.author
+	w.authors[c.id], w.writing = c.author, c.id
 	w.report(w.monitor.Sent(c.forVerification(), (frameBytes+codeblockData-1)/codeblockData, at))
+}
+
+func (w *telemetryWatcher) Written(left bool) {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	for _, e := range w.early {
+		if left {
+			w.due = append(w.due, e)
+			nudge(w.newEffect)
+		} else {
+			w.monitor.Done(e.Effect)
+		}
+	}
+	w.writing, w.early = "", nil
 }
 
 func (w *telemetryWatcher) Abandon(id string) {
@@ -151,10 +168,11 @@ func (w *telemetryWatcher) ReleaseInterlocks() {
 func (w *telemetryWatcher) report(steps []verify.Step) {
 	for _, step := range steps {
 		for _, effect := range step.Effects {
-			w.due = append(w.due, commandEffect{effect, step.ID, w.authors[step.ID]})
-			select {
-			case w.newEffect <- struct{}{}:
-			default:
+			if e := (commandEffect{effect, step.ID, w.authors[step.ID]}); step.ID == w.writing {
+				w.early = append(w.early, e)
+			} else {
+				w.due = append(w.due, e)
+				nudge(w.newEffect)
 			}
 		}
 		if step.Outcome != "" {
