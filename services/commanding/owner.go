@@ -177,7 +177,8 @@ func (o *owner) finishWith(e *pb.EntryState, step *pb.CommandStep) {
 	delete(o.flights, e.Request.Id)
 	o.logNext(e, step)
 	entry := e.Request.Entry
-	if step.Kind != pb.StepKind_STEP_KIND_COMPLETED && (entry.Batch != "" || entry.AwaitVerification || step.Kind == pb.StepKind_STEP_KIND_UNKNOWN) {
+	leanedOn := entry.Batch != "" || entry.AwaitVerification || entry.Transfer != nil
+	if step.Kind != pb.StepKind_STEP_KIND_COMPLETED && (leanedOn || step.Kind == pb.StepKind_STEP_KIND_UNKNOWN) {
 		o.hold(fmt.Sprintf("%s (%s): %s", e.Request.Name, e.Request.Id, endings[step.Kind]))
 	}
 }

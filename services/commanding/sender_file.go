@@ -6,15 +6,20 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
+	"time"
 
 	"github.com/perigee-ground/perigee/internal/api"
 	"github.com/perigee-ground/perigee/internal/uplink"
 	"github.com/perigee-ground/perigee/pkg/ccsds/packet"
+	"github.com/perigee-ground/perigee/pkg/ccsds/tai"
 	"github.com/perigee-ground/perigee/pkg/record/pb"
 	"github.com/perigee-ground/perigee/pkg/verify"
 )
 
-var errCancelled = errors.New("the transfer was cancelled")
+var (
+	errCancelled     = errors.New("the transfer was cancelled")
+	errExpiredPaused = errors.New("it expired while it was paused")
+)
 
 // transfer is a file on its way. It has the uplink to itself.
 type transfer struct {
@@ -24,6 +29,8 @@ type transfer struct {
 	cancel context.CancelCauseFunc
 	// cancelled is set once an operator has cancelled it.
 	cancelled *api.Authorship
+	// patience is what is left of the entry's time to wait. Pauses use it up, and sending does not.
+	patience time.Duration
 	// parts counts those that went, and doubt says that one more may have.
 	parts int
 	doubt bool
@@ -39,7 +46,7 @@ func (o *owner) beginTransfer(e *pb.EntryState) (send func(), err error) {
 		return nil, errors.New("the commands in it were encoded with another database version")
 	}
 	ctx, cancel := context.WithCancelCause(o.life)
-	t := &transfer{entry: e, under: o.state.Held, cancel: cancel}
+	t := &transfer{entry: e, under: o.state.Held, cancel: cancel, patience: max(1, tai.Time(e.Request.Entry.Expires).Sub(tai.Now()))}
 	o.transfer = t
 	o.logNext(e, &pb.CommandStep{Kind: pb.StepKind_STEP_KIND_SENDING, Database: o.state.Database})
 	number := o.state.Transfers
@@ -75,7 +82,7 @@ func (o *owner) endTransfer(t *transfer, err error) {
 // writePart is the partWriter. It runs on the sender's goroutine.
 func (o *owner) writePart(ctx context.Context, progress uint64, build func(count uint16) ([]byte, error)) error {
 	// A file does not go on hours later either.
-	ctx, cancel := context.WithTimeoutCause(ctx, lifetime(o.craft), errors.New("it expired while it was paused"))
+	ctx, cancel := context.WithTimeoutCause(ctx, lifetime(o.craft), errExpiredPaused)
 	defer cancel()
 	o.mu.Lock()
 	defer o.mu.Unlock()
@@ -119,20 +126,33 @@ func (o *owner) awaitTurn(ctx context.Context, t *transfer, request uplink.Reque
 		if err := cmp.Or(context.Cause(ctx), context.Cause(o.life)); err != nil {
 			return err
 		}
-		switch held := o.state.Held; {
+		held, busy := o.state.Held, o.link.Ready(request)
+		stopped := o.state.Inhibited != nil || held != nil && held != t.under && t.cancelled == nil
+		switch {
 		case ended(t.entry):
 			return errors.New(lastStep(t.entry).Message)
 		case o.state.Inhibited != nil && t.cancelled != nil:
 			return errInhibited
-		case o.state.Inhibited == nil && (held == nil || held == t.under || t.cancelled != nil) && o.link.Ready(request) == nil:
+		case t.patience <= 0 && t.cancelled == nil:
+			return errExpiredPaused
+		case !stopped && busy == nil:
 			return nil
 		}
+		var spent <-chan time.Time
+		if t.cancelled == nil && (stopped || !errors.Is(busy, uplink.ErrBusy)) {
+			spent = time.After(t.patience)
+		}
+		began := time.Now()
 		o.mu.Unlock()
 		select {
 		case <-o.wake:
+		case <-spent:
 		case <-ctx.Done():
 		case <-o.life.Done():
 		}
 		o.mu.Lock()
+		if spent != nil {
+			t.patience -= time.Since(began)
+		}
 	}
 }
