@@ -36,7 +36,7 @@ func (f *flight) refuses(line string, reasons ...string) {
 
 // commandFile gives a header and an end to the lines of a command mnemonic file.
 func commandFile(lines string) api.CommandFileRequest {
-	header := "*FILENAME=test.cmf\n*FILETYPE=FCT\n*PROJ=WISE\n"
+	header := "*FILENAME=test.cmf\n*DTG=2026-355T12:00:00\n*TEAM=FCT\n*PROJ=WISE\n"
 	return api.CommandFileRequest{SendOptions: request("").SendOptions, Content: []byte(header + lines + "*ENDCMD\n")}
 }
 
@@ -131,7 +131,7 @@ func TestACommandFileGoesWholeOrNotAtAll(t *testing.T) {
 	f.upAndReleased()
 
 	err := f.post(t.Context(), "command-files", commandFile(",MARK,7\n,SET_THERMOSTAT,99\n"), new(api.Submitted))
-	f.must(contains(fmt.Sprint(err), "5", "TEMPERATURE"))
+	f.must(contains(fmt.Sprint(err), "test.cmf:6", "TEMPERATURE"))
 
 	last := f.submit("command-files", commandFile(",MARK,1 ; positional\n,HEATER_ON\n,MARK,NUMBER='FF'H\n"))
 	f.awaitEnd(last.ID, api.CommandCompleted)
