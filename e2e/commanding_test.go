@@ -165,7 +165,7 @@ func TestCOP1DeliversAThousandCommandsInOrderOverALossyLink(t *testing.T) {
 		"frame_type: aos", "frame_type: aos\n          ocf: true",
 		"bit_rate: 0", "bit_rate: 0\n      cop1: {vcs: [1], window: 20, timeout: 50ms, transmission_limit: 250}")
 	f.upAndReleased()
-	f.run("cmd", "queue", "cop1", "start", "--vc", "1")
+	f.run("cmd", "queue", "cop1", "initiate", "--vc", "1")
 
 	var lines strings.Builder
 	want := make([]int, 1000)
