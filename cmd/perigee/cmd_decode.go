@@ -48,11 +48,11 @@ func (d *commandDecoder) run(cmd *cobra.Command, args []string) error {
 	if d.as != "" && d.as != "packet" && d.as != "frame" && d.as != "cltu" {
 		return usagef("--as must be packet, frame or cltu, not %q", d.as)
 	}
-	context, err := d.context()
+	db, err := d.load()
 	if err != nil {
 		return err
 	}
-	db, err := d.load()
+	context, _, err := d.context(db)
 	if err != nil {
 		return err
 	}

@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -59,20 +61,25 @@ func (f *encoderFlags) load() (*database.Compiled, error) {
 	return db, nil
 }
 
-// context gives the values of --parameter, by qualified name or the end of one.
-func (f *encoderFlags) context() (encode.Context, error) {
+// context gives the values of --parameter. Unread holds those that it has not been asked for.
+func (f *encoderFlags) context(db *database.Compiled) (context encode.Context, unread map[string]string, err error) {
 	values, err := encode.ParseValues(f.parameters)
 	if err != nil {
-		return encode.Context{}, usagef("--parameter: %w", err)
+		return context, nil, usagef("--parameter: %w", err)
 	}
-	return encode.Context{Parameter: func(name string, calibrated bool) (string, bool) {
-		for _, v := range values {
-			if calibrated && (name == v.Name || strings.HasSuffix(name, "/"+v.Name)) {
-				return v.Text, true
-			}
+	texts, err := db.Commands.ResolveParameters(values)
+	if err != nil {
+		return context, nil, fmt.Errorf("--parameter: %w", err)
+	}
+	unread = maps.Clone(texts)
+	context.Parameter = func(name string, calibrated bool) (string, bool) {
+		text, ok := texts[name]
+		if calibrated {
+			delete(unread, name)
 		}
-		return "", false
-	}}, nil
+		return text, ok && calibrated
+	}
+	return context, unread, nil
 }
 
 type encodeFlags struct {
@@ -119,11 +126,11 @@ func (f *encodeFlags) run(cmd *cobra.Command, args []string) error {
 	case f.count >= counts:
 		return usagef("--sequence-count must be 0 to %d", counts-1)
 	}
-	context, err := f.context()
+	db, err := f.load()
 	if err != nil {
 		return err
 	}
-	db, err := f.load()
+	context, unread, err := f.context(db)
 	if err != nil {
 		return err
 	}
@@ -139,6 +146,9 @@ func (f *encodeFlags) run(cmd *cobra.Command, args []string) error {
 		}
 	}
 	packets, err := command.Encode(values, context)
+	for _, name := range slices.Sorted(maps.Keys(unread)) {
+		fmt.Fprintf(cmd.ErrOrStderr(), "note: --parameter %s has no effect on this command\n", printable(name))
+	}
 	if err != nil {
 		return err
 	}

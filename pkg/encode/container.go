@@ -63,6 +63,8 @@ func (r *run) container(chain []*mdb.SequenceContainer) error {
 			return err
 		} else if in.end = in.start + size; reach > in.end && reach == own+size {
 			in.end = reach // the size leaves out its bases
+		} else if reach > in.end && len(r.faults) > 0 {
+			return errReported // a value at fault takes no room, so the count would be wrong
 		} else if reach > in.end {
 			return fmt.Errorf("%s holds %d bits, and its entries take %d", sized.Name, size, reach-in.start)
 		}

@@ -124,7 +124,7 @@ func (r *run) fill(f *field, word uint64) error {
 		r.notef("%s is %d in the database, and is sent as %d", f.Name, before, word)
 	}
 	plain.Write(r.data, f.Bit, number.Pattern{Low: word})
-	f.Origin, f.Raw = Computed, textOf(unsigned(word))
+	f.Origin, f.Raw, f.filled = Computed, textOf(unsigned(word)), true
 	if f.scalar != nil && f.scalar.raw == record.Binary {
 		f.Raw = fmt.Sprintf("%x", bitfield.Append(nil, r.data, f.Bit, f.Size))
 	}

@@ -20,7 +20,7 @@ type Packet struct {
 	Arguments []Sent
 	// Fields says where each run of bits came from, in the order of the bits.
 	Fields []Field
-	// Notes tell of each value that is not sent exactly as it was given.
+	// Notes tell of each value that is not sent exactly as it was given, or that a parameter supplies.
 	Notes []string
 
 	// SpacePacket says whether Bytes is a CCSDS space packet, and so has an APID and a SequenceCount.

@@ -61,6 +61,7 @@ type field struct {
 	encoding *number.Encoding // nil if it is no number
 	written  []byte           // its bits, before any later entry
 	scalar   *scalar          // nil for a fixed value
+	filled   bool             // with a computed value
 }
 
 func (f *field) end() int { return f.Bit + f.Size }
@@ -111,7 +112,7 @@ func (r *run) build() (*Packet, error) {
 	if err == nil || errors.Is(err, errReported) {
 		r.checkUnplaced(err == nil)
 	}
-	for _, stage := range []func(*Packet) error{r.checkRestrictions, r.finish} {
+	for _, stage := range []func(*Packet) error{r.checkRestrictions, r.finish, r.accountForFields} {
 		if err == nil && (len(r.faults) == 0 || r.decoding) {
 			err = stage(packet)
 		}

@@ -13,13 +13,14 @@ import (
 
 // Set holds the commands of a database. Goroutines may share it.
 type Set struct {
-	options  Options
-	commands []*Command
-	byName   map[string][]*Command // by short name
-	byAlias  map[string][]*Command
-	abstract map[string]bool // by short and qualified name
-	problems mdb.Problems
-	scalars  sync.Map // *mdb.DataType to *scalar
+	options    Options
+	parameters []*mdb.Parameter
+	commands   []*Command
+	byName     map[string][]*Command // by short name
+	byAlias    map[string][]*Command
+	abstract   map[string]bool // by short and qualified name
+	problems   mdb.Problems
+	scalars    sync.Map // *mdb.DataType to *scalar
 }
 
 // Compile prepares the commands of a database. It fails only for bad options.
@@ -27,7 +28,7 @@ func Compile(db *mdb.Database, options Options) (*Set, error) {
 	if err := options.Validate(); err != nil {
 		return nil, err
 	}
-	s := &Set{options: options, byName: map[string][]*Command{}, byAlias: map[string][]*Command{}, abstract: map[string]bool{}}
+	s := &Set{options: options, parameters: db.Parameters, byName: map[string][]*Command{}, byAlias: map[string][]*Command{}, abstract: map[string]bool{}}
 	k, compiled := &compiler{s, map[*mdb.DataType]error{}}, map[*mdb.MetaCommand]*Command{}
 	for _, from := range db.Commands {
 		if from.Abstract {
