@@ -37,7 +37,11 @@ func compile(xml map[string]string) (*encode.Set, error) {
 
 // eachDatabase gives each database of testdata/cases.txt, and its cases.
 func eachDatabase(t testing.TB, visit func(*encode.Set, []string)) {
-	for _, section := range strings.Split(string(testkit.ReadFile(t, "testdata/cases.txt")), "\n== ")[1:] {
+	eachDatabaseIn(t, "testdata/cases.txt", visit)
+}
+
+func eachDatabaseIn(t testing.TB, path string, visit func(*encode.Set, []string)) {
+	for _, section := range strings.Split(string(testkit.ReadFile(t, path)), "\n== ")[1:] {
 		xml, cases := map[string]string{}, []string(nil)
 		for _, line := range strings.Split(strings.TrimSpace(section), "\n")[1:] {
 			switch word, rest, _ := strings.Cut(line, " "); word {
