@@ -84,7 +84,7 @@ func (f *sendFlags) report(cmd *cobra.Command, c *client.Client, spacecraft stri
 			err = followCommand(cmd.Context(), c, spacecraft, entry, cmd.ErrOrStderr())
 		}
 		if err == nil && entry.Done && entry.State != api.CommandCompleted && entry.State != api.CommandChecked {
-			err = fmt.Errorf("%s: %s: %s", printable(entry.Name), entry.State, printable(entry.Message))
+			err = fmt.Errorf("%s: %s: %s", printable(entry.Name), entry.State, printable(strings.TrimPrefix(entry.Message, entry.State+": ")))
 		}
 	}
 	if f.json {
