@@ -227,6 +227,9 @@ func (r *run) refuse(s subject, err error) {
 	switch {
 	case errors.Is(err, errReported):
 	case errors.Is(err, errMissing) && slices.Contains(r.missing, s.root):
+	case errors.Is(err, errMissing) && r.command.header.parameters[s.name]:
+		r.missing = append(r.missing, s.root)
+		r.faults = append(r.faults, fmt.Errorf("the parameter %s has no value; in a packet's header, only RestrictionCriteria or an initial value can give it one", s.name))
 	case errors.Is(err, errMissing) && s.parameter:
 		r.missing, r.faults = append(r.missing, s.root), append(r.faults, fmt.Errorf("the parameter %s has no value", s.name))
 	case errors.Is(err, errMissing):
