@@ -41,7 +41,7 @@ func (f *flight) killAt(at moment, trap *kafkaTrap, process *launch.Process, r a
 	trap.armed.Store(&at)
 	asked := make(chan error, 1)
 	ctx, cancel := context.WithCancel(f.t.Context())
-	defer func() { cancel(); <-asked }()
+	defer func() { cancel(); <-asked }() //nolint:errcheck // the request is cut off on purpose
 	go func() {
 		err := f.post(ctx, "commands", r, new(api.Submitted))
 		if err == nil {

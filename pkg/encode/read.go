@@ -113,11 +113,12 @@ func (r *run) readContent(l *blobLayout) ([]byte, error) {
 		r.known[by.Ref.Argument] = &value{engineering: n, raw: n, origin: Computed}
 	}
 	room, err := r.bufferSize(l)
-	if err != nil {
+	switch {
+	case err != nil:
 		return nil, err
-	} else if room > r.inputEnd()-bit {
+	case room > r.inputEnd()-bit:
 		return nil, errShort
-	} else if room >= 0 {
+	case room >= 0:
 		size = room
 	}
 	if l.tag.Size > 0 {

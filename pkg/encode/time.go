@@ -95,11 +95,12 @@ func (c converter) toUnits(given record.Scalar) (*big.Rat, error) {
 		return calendarUnits(from.at.UTC(), at.UTC(), months), nil
 	}
 	seconds := big.NewRat(int64(at), nanosPerSecond)
-	if !from.posix {
+	switch {
+	case !from.posix:
 		seconds.Sub(seconds, big.NewRat(int64(from.at), nanosPerSecond))
-	} else if tai.FromUTC(at.UTC()) != at {
+	case tai.FromUTC(at.UTC()) != at:
 		return nil, fmt.Errorf("%s is in a leap second, which UNIX time cannot name", at)
-	} else {
+	default:
 		seconds.SetFrac64(at.UTC().UnixNano(), nanosPerSecond)
 	}
 	return seconds.Quo(seconds, unit), nil

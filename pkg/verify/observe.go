@@ -64,12 +64,13 @@ func (m *Monitor) show(f *flight, c *check, t *Telemetry) {
 // noteBefore records what a verifier would see at the send.
 func (c *check) noteBefore(f *flight, s *scene) {
 	s.to = s.now
-	if c.match != nil {
+	switch {
+	case c.match != nil:
 		c.heldBefore = c.match.judge(s).truth == yes
-	} else if c.script != nil {
+	case c.script != nil:
 		answer, _, _ := c.script.run(s, f.SequenceCount) // a failure shows when it runs in its window
 		c.heldBefore = answer == true
-	} else if c.change != nil {
+	case c.change != nil:
 		scalar, found := c.change.read(s)
 		c.baseline = baseline{value: scalar, known: found.doubt == ""}
 	}

@@ -97,10 +97,10 @@ func (o *owner) run() error {
 	o.workers.Go(func() { o.stop(o.watcher.Run(o.life)) })
 	o.workers.Go(o.followOutcomes)
 	o.workers.Go(o.sweep)
-	o.seat.owner.set(o)
+	o.owner.set(o)
 	o.metrics.owned.Record(o.life, 1, o.label)
 	o.sendAll()
-	o.seat.owner.set(nil)
+	o.owner.set(nil)
 	o.metrics.owned.Record(context.Background(), 0, o.label)
 	return context.Cause(o.life)
 }

@@ -5,7 +5,8 @@ import "math"
 // floatPattern is the reverse of the functions in float.go and wide.go. Ties round to even.
 func (e *Encoding) floatPattern(value float64) (Pattern, bool) {
 	var word uint64
-	ok, finite := true, !math.IsNaN(value) && !math.IsInf(value, 0)
+	var ok bool
+	finite := !math.IsNaN(value) && !math.IsInf(value, 0)
 	switch {
 	case e.Format == Extended, e.Format == Quadruple:
 		return e.widePattern(value), true
@@ -73,9 +74,10 @@ func toIBM(value float64, size int) (uint64, bool) {
 	_, power := math.Frexp(value)
 	exponent := max((power+3)>>2, -64)
 	fraction := uint64(scaled(math.Abs(value), fractionBits-4*exponent))
-	if fraction == 0 {
+	switch fraction {
+	case 0:
 		return 0, true
-	} else if fraction == 1<<fractionBits {
+	case 1 << fractionBits:
 		fraction, exponent = fraction>>4, exponent+1
 	}
 	return signOf(value)<<(size-1) | uint64(exponent+64)<<fractionBits | fraction, exponent < 64
