@@ -84,6 +84,8 @@ type Position struct {
 	Offset int64 `json:"offset"`
 	// Mark stands for the record before it, to tell one Kafka log from another.
 	Mark uint64 `json:"mark,string"`
+	// Records counts all that have been read. Unlike Offset, it goes on when the log is replaced.
+	Records int64 `json:"records,omitempty"`
 }
 
 // fullEvery is how often a commit lists all the files, and so replaces those before it.

@@ -9,6 +9,16 @@ import (
 	"github.com/perigee-ground/perigee/pkg/ccsds/tai"
 )
 
+// Route is what a packet's row holds beside its header and its bytes.
+type Route struct {
+	// APID is that of idle packets for a stream's frame and for a control.
+	APID uint32
+	// Source names the XTCE stream that the bytes are a frame of. It is empty for a packet.
+	Source string
+	// Sequence grows in the order of the shard's log, which is the order of decoding.
+	Sequence int64
+}
+
 // Packet is a raw packet in a query's answer. It is valid only during the call that gets it.
 type Packet struct {
 	ID       bus.ID
@@ -42,7 +52,8 @@ type packetCursor struct {
 
 func (c *packetCursor) next() *place {
 	for c.row++; c.row < len(c.places); c.row++ {
-		if at := &c.places[c.row]; c.wanted(at, uint32(c.apids.Words[c.row])) {
+		// A row with no bytes is a control.
+		if at := &c.places[c.row]; len(c.data.Blob(c.row)) > 0 && c.wanted(at, uint32(c.apids.Words[c.row])) {
 			return at
 		}
 	}

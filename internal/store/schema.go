@@ -27,6 +27,14 @@ const (
 	firstFieldColumn = 64
 )
 
+// The field ids of the columns that let a packet be decoded again.
+const (
+	columnSCID int32 = iota + 20
+	columnSource
+	columnControl
+	columnSequence
+)
+
 // role tells apart the columns of one field.
 type role int32
 
@@ -74,6 +82,10 @@ func packetColumns() []columnar.Field {
 		{ID: columnPacket, Name: "packet", Type: columnar.Binary},
 		{ID: columnLink, Name: "link", Type: columnar.String},
 		{ID: columnVC, Name: "vc", Shape: columnar.Optional},
+		{ID: columnSCID, Name: "scid", Shape: columnar.Optional},
+		{ID: columnSource, Name: "source", Type: columnar.String},
+		{ID: columnControl, Name: "control", Type: columnar.String},
+		{ID: columnSequence, Name: "sequence"},
 	}, append(idColumns(), databaseColumn)...)
 }
 

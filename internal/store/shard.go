@@ -142,9 +142,9 @@ func (b Batch) AddValues(spacecraft string, header *bus.Header, dict *record.Dic
 	return b.add(header.ID, key, dict, func(t *table) int { return t.addValues(header, v) })
 }
 
-// AddPacket adds a raw packet.
-func (b Batch) AddPacket(spacecraft string, header *bus.Header, apid uint32, packet []byte) (fresh bool, skipped uint64) {
-	return b.add(header.ID, tableKey{Spacecraft: spacecraft}, nil, func(t *table) int { return t.addPacket(header, apid, packet) })
+// AddPacket adds a raw packet, or a control, which has no bytes.
+func (b Batch) AddPacket(spacecraft string, header *bus.Header, route Route, packet []byte) (fresh bool, skipped uint64) {
+	return b.add(header.ID, tableKey{Spacecraft: spacecraft}, nil, func(t *table) int { return t.addPacket(header, route, packet) })
 }
 
 // Skip notes that a record has been dealt with, though it has nothing to store.

@@ -195,6 +195,16 @@ func (s *sheet) appendHeading(c *columnar.Column, column int32, r *row) {
 		if r.origin.vc >= 0 {
 			c.Words = append(c.Words, int64(r.origin.vc))
 		}
+	case columnSCID:
+		if r.origin.vc >= 0 {
+			c.Words = append(c.Words, int64(r.origin.scid))
+		}
+	case columnSource:
+		c.AppendBlob([]byte(r.origin.source))
+	case columnControl:
+		c.AppendBlob([]byte(r.origin.control))
+	case columnSequence:
+		c.Words = append(c.Words, r.origin.sequence)
 	case columnOrder:
 		if r.layout.shuffled {
 			for _, id := range r.layout.ids {

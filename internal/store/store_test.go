@@ -342,7 +342,7 @@ func TestPacketsByAPIDAndReceiveTime(t *testing.T) {
 	check(t, shard.Write(t.Context(), Position{}, func(b Batch) error {
 		for i := range 2 * groupRows {
 			header := bus.Header{ID: bus.ID{Stream: 1, Ordinal: uint64(i)}, Received: tai.Time(i), Framed: i%2 == 0}
-			b.AddPacket("sat", &header, uint32(i%3), fmt.Append(nil, i))
+			b.AddPacket("sat", &header, Route{APID: uint32(i % 3)}, fmt.Append(nil, i))
 		}
 		return nil
 	}))

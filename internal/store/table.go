@@ -48,6 +48,10 @@ type origin struct {
 	vc       int // -1 if the packet came in no frame
 	link     string
 	database string
+	scid     int
+	source   string
+	control  string
+	sequence int64
 }
 
 // layout is a sequence of samples, worked out once for all the rows that have it.
@@ -88,13 +92,16 @@ func (t *table) snapshot() *table {
 	return &table{dict: t.dict, rows: slices.Clip(t.rows), fields: slices.Clip(t.fields)}
 }
 
-func (t *table) addPacket(header *bus.Header, apid uint32, packet []byte) (size int) {
-	from := &origin{apid: apid, vc: -1, link: header.Link, database: header.Database}
+func (t *table) addPacket(header *bus.Header, route Route, packet []byte) (size int) {
+	from := &origin{
+		apid: route.APID, vc: -1, link: header.Link, database: header.Database,
+		source: route.Source, control: header.Control, sequence: route.Sequence,
+	}
 	if header.Framed {
-		from.vc = header.VC
+		from.scid, from.vc = header.SCID, header.VC
 	}
 	t.rows = append(t.rows, &row{place: place{header.Received, header.Received, header.ID}, blobs: bytes.Clone(packet), origin: from})
-	return rowOverhead + 48 + len(packet)
+	return rowOverhead + 96 + len(packet) + len(header.Control)
 }
 
 func (t *table) addValues(header *bus.Header, v *record.Values) (size int) {

@@ -24,6 +24,7 @@ type partition struct {
 	unproven bool
 	end      int64 // of the log, at the start
 	caughtUp func()
+	sequence int64 // of the last record taken
 
 	codec   record.Codec
 	decoded record.Values
@@ -42,7 +43,7 @@ func (a *archive) openPartition(ctx context.Context, from source, number int, pr
 	if err != nil {
 		return nil, err
 	}
-	p := &partition{archive: a, source: from, shard: shard, producer: producer, end: end}
+	p := &partition{archive: a, source: from, shard: shard, producer: producer, end: end, sequence: shard.Position().Records}
 	if shard.Position().Offset > p.end {
 		a.Log.Warn(errOtherLog.Error(), "topic", a.Bus.Name(from.topic), "partition", number)
 		if err := p.rewind(ctx); err != nil {
@@ -61,7 +62,7 @@ func (a *archive) openPartition(ctx context.Context, from source, number int, pr
 
 // rewind forgets the position. The ids that were seen still keep repeats out.
 func (p *partition) rewind(ctx context.Context) error {
-	if err := p.shard.Write(ctx, store.Position{}, func(store.Batch) error { return nil }); err != nil {
+	if err := p.shard.Write(ctx, store.Position{Records: p.sequence}, func(store.Batch) error { return nil }); err != nil {
 		return err
 	}
 	return p.shard.Commit(ctx)
@@ -84,13 +85,14 @@ func (p *partition) Handle(ctx context.Context, records []bus.Record) error {
 	end := positionAfter(&records[len(records)-1])
 	// If the first record is at any other offset, the bus has gone to the log's start by itself.
 	if stored := p.shard.Position(); p.unproven && records[0].Offset+1 == stored.Offset {
-		if positionAfter(&records[0]) != stored {
+		if positionAfter(&records[0]).Mark != stored.Mark {
 			return errors.Join(errOtherLog, p.rewind(ctx))
 		}
 		records = records[1:]
 	}
 	p.unproven = false
 	if len(records) > 0 {
+		end.Records = p.sequence + int64(len(records))
 		if err := p.shard.Write(ctx, end, func(batch store.Batch) error { return p.addAll(ctx, batch, records) }); err != nil {
 			return err
 		}

@@ -34,6 +34,7 @@ func (p *partition) addAll(ctx context.Context, batch store.Batch, records []bus
 	start, reported := time.Now(), false
 	for i := range records {
 		r := &records[i]
+		p.sequence++
 		result, err := p.add(ctx, batch, r)
 		switch {
 		case errors.Is(err, errBadRecord):
@@ -82,21 +83,21 @@ func (p *partition) add(ctx context.Context, batch store.Batch, r *bus.Record) (
 		return p.addLogged(batch, spacecraft, r)
 	}
 	if p.kind == store.Packets && control.Is(r) {
-		result.fresh, result.skipped = batch.Skip(r.Header.ID)
-		return result, nil
+		return p.addControl(batch, spacecraft, r), nil
 	}
 	if p.kind == store.Packets {
 		// A stream's frame has no APID, and is kept under that of idle packets, which are never stored.
-		apid := uint32(packet.IdleAPID)
+		route := store.Route{APID: packet.IdleAPID, Sequence: p.sequence}
 		switch isFrame := strings.Trim(source, "0123456789") != ""; {
 		case isFrame && len(r.Value) > 0:
+			route.Source = strings.ToValidUTF8(source, "?")
 		case len(r.Value) > packet.HeaderLength:
-			apid = uint32(packet.APID(r.Value))
+			route.APID = uint32(packet.APID(r.Value))
 		default:
 			return result, badRecord(fmt.Errorf("%d bytes are too few for a space packet", len(r.Value)))
 		}
 		result.items = 1
-		result.fresh, result.skipped = batch.AddPacket(spacecraft, &r.Header, apid, r.Value)
+		result.fresh, result.skipped = batch.AddPacket(spacecraft, &r.Header, route, r.Value)
 		return result, nil
 	}
 	if err := p.decode(ctx, r); err != nil {
@@ -105,6 +106,16 @@ func (p *partition) add(ctx context.Context, batch store.Batch, r *bus.Record) (
 	result.items = len(p.decoded.IDs)
 	result.fresh, result.skipped = batch.AddValues(spacecraft, &r.Header, p.dict, &p.decoded)
 	return result, nil
+}
+
+// addControl keeps the controls that can change a value, so that decoding can be done again.
+func (p *partition) addControl(batch store.Batch, spacecraft string, r *bus.Record) (result outcome) {
+	if c, err := control.Read(r); err != nil || c.GetSetParameter() == nil && !c.GetMarker().GetRestateSettings() {
+		result.fresh, result.skipped = batch.Skip(r.Header.ID)
+	} else {
+		result.fresh, result.skipped = batch.AddPacket(spacecraft, &r.Header, store.Route{APID: packet.IdleAPID, Sequence: p.sequence}, nil)
+	}
+	return result
 }
 
 func (p *partition) decode(ctx context.Context, r *bus.Record) error {
