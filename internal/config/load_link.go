@@ -71,6 +71,7 @@ func (l *loader) link(node *yaml.Node, path string) Link {
 		l.failf(join(path, "name"), "%q is kept for files that are uploaded", UploadLink)
 	}
 	l.checkTransport(path, &result)
+	l.checkContact(join(path, "contact"), &result)
 
 	settingsPath := join(path, "link")
 	switch {

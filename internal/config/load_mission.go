@@ -81,6 +81,7 @@ func (l *loader) spacecraft(node *yaml.Node, path string) Spacecraft {
 		Encoding      encode.Options `yaml:"encoding"`
 		Time          yaml.Node      `yaml:"time"`
 		TransferNode  yaml.Node      `yaml:"file_transfer"`
+		ProductsNode  yaml.Node      `yaml:"products"`
 		JoinNodes     []yaml.Node    `yaml:"join"`
 		LinkNodes     []yaml.Node    `yaml:"links"`
 		UplinkNode    yaml.Node      `yaml:"uplink"`
@@ -117,6 +118,7 @@ func (l *loader) spacecraft(node *yaml.Node, path string) Spacecraft {
 	for i := 0; i < len(entry.LinkNodes) && !l.hopeless(); i++ {
 		craft.Links = append(craft.Links, l.link(&entry.LinkNodes[i], join(join(path, "links"), i)))
 	}
+	craft.Products = l.products(&entry.ProductsNode, join(path, "products"), craft.Name)
 	craft.Uplink = l.uplink(&entry.UplinkNode, join(path, "uplink"), craft.Links)
 	craft.FileTransfer = l.fileTransfer(&entry.TransferNode, join(path, "file_transfer"), craft.Uplink)
 	return craft

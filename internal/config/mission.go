@@ -32,6 +32,8 @@ type Spacecraft struct {
 	FileTransfer *FileTransfer
 	Verification Verification `yaml:"verification"`
 	Commanding   Commanding   `yaml:"commanding"`
+	// Products is nil if the mission file does not ask for pass products.
+	Products *Products
 	// RootPlace and TimePlace are the FILE:LINE of the two keys that can be
 	// checked only against the database. They are empty if the key is absent.
 	RootPlace, TimePlace string
@@ -77,6 +79,8 @@ type Link struct {
 	// Live makes a folder's files real-time data.
 	Live          bool `yaml:"live"`
 	PublishFrames bool `yaml:"publish_frames"`
+
+	Contact Contact `yaml:"contact"`
 }
 
 // SingleSpacecraft returns a mission of one spacecraft, named sat, with no links.
