@@ -24,7 +24,7 @@ name can be short, a member, an element, or a pattern with * and ?.`,
 	}
 	acknowledge := newAlarmAction("acknowledge", "Say that you have seen alarms", "ack '*' --reason 'expected in eclipse'")
 	acknowledge.Aliases = []string{"ack"}
-	cmd.AddCommand(newAlarmListCommand(), acknowledge,
+	cmd.AddCommand(newAlarmListCommand(), newAlarmHistoryCommand(), acknowledge,
 		newAlarmAction("shelve", "Silence alarms for a time, unless they get worse", "shelve battery_temp --for 2h --reason 'noisy sensor'"),
 		newAlarmAction("unshelve", "Take alarms off the shelf early", "unshelve battery_temp"),
 		newAlarmAction("clear", "Take alarms off the list; a value that stays bad raises a new one", "clear 'payload*' --reason 'payload is off'"))

@@ -65,6 +65,8 @@ func newRootCommand() *cobra.Command {
 		newCmdCommand(),
 		newIngestCommand(),
 		newQueryCommand(),
+		newEventsCommand(),
+		newArchiveCommand(),
 		newGetCommand(),
 		newSetCommand(),
 		newAlarmCommand(),

@@ -21,6 +21,9 @@ type Logged struct {
 	Class uint32
 	// Data is the message as it was logged.
 	Data []byte
+	// ID and Received are from the record's header, and are set by queries.
+	ID       bus.ID
+	Received tai.Time
 }
 
 // logEntry is what a logged record's row holds beside its bytes.
@@ -76,5 +79,6 @@ func (c *loggedCursor) next() *place {
 }
 
 func (c *loggedCursor) emit() error {
-	return c.yield(&Logged{c.places[c.row].time, c.offsets.Words[c.row], uint32(c.classes.Words[c.row]), c.data.Blob(c.row)})
+	at := &c.places[c.row]
+	return c.yield(&Logged{at.time, c.offsets.Words[c.row], uint32(c.classes.Words[c.row]), c.data.Blob(c.row), at.id, at.received})
 }

@@ -23,8 +23,12 @@ type Kind string
 const (
 	Packets Kind = "packets"
 	Values  Kind = "values"
-	// Commands holds logged records.
+	// Frames holds transfer frames, in rows like those of packets.
+	Frames Kind = "frames"
+	// Commands, Alarms and Events hold logged records.
 	Commands Kind = "commands"
+	Alarms   Kind = "alarms"
+	Events   Kind = "events"
 )
 
 // ShardID names the part of the archive that one partition of one topic fills.

@@ -158,8 +158,10 @@ func (b Batch) add(id bus.ID, key tableKey, dict *record.Dictionary, addRow func
 	s := b.shard
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if fresh, skipped = s.seen.Admit(id); !fresh {
-		return false, skipped
+	if id.Stream != 0 { // events have no id
+		if fresh, skipped = s.seen.Admit(id); !fresh {
+			return false, skipped
+		}
 	}
 	t := s.tables[key]
 	if t == nil {
@@ -229,6 +231,9 @@ func (s *Shard) writeFile(ctx context.Context, key tableKey, t *table) (*file, e
 		metadata["perigee.container"] = key.Container
 	}
 	sheet := newSheet(key, t.snapshot())
+	if s.id.Kind == Frames {
+		nameFrameColumns(sheet.fields)
+	}
 	if sheet.message != nil {
 		metadata["perigee.message"] = string(sheet.message.FullName())
 	}

@@ -112,12 +112,12 @@ func (s *Store) View(ctx context.Context, kind Kind, spacecraft string) (*View, 
 	for _, id := range slices.SortedFunc(maps.Keys(states), func(a, b ShardID) int { return strings.Compare(a.String(), b.String()) }) {
 		state, before := states[id], len(v.segments)
 		for _, f := range state.files {
-			if f.Spacecraft == spacecraft {
+			if concerns(kind, f.Spacecraft, spacecraft) {
 				v.segments = append(v.segments, &segment{file: f, shard: len(v.shards)})
 			}
 		}
 		for key, t := range state.tables {
-			if key.Spacecraft == spacecraft {
+			if concerns(kind, key.Spacecraft, spacecraft) {
 				sheet := newSheet(key, t)
 				v.segments = append(v.segments, &segment{file: sheet.file, shard: len(v.shards), sheet: sheet})
 			}

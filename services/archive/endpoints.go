@@ -28,6 +28,9 @@ func (a *archive) Routes(router *api.Router) {
 	api.Handle(router, "POST"+prefix+"samples", readSampleRequest, a.querySamples)
 	api.Handle(router, "GET"+prefix+"packets", readPacketRequest, a.queryPackets)
 	api.Handle(router, "GET"+prefix+"command-history", readHistoryRequest, a.queryHistory)
+	api.Handle(router, "GET"+prefix+"alarm-history", readAlarmRequest, a.queryAlarms)
+	api.Handle(router, "GET"+prefix+"events", readEventRequest, a.queryEvents)
+	api.Handle(router, "GET"+prefix+"frames", readFrameRequest, a.queryFrames)
 	api.Handle(router, "GET"+prefix+"streams/{stream}", readStream, a.progress)
 }
 

@@ -2,10 +2,8 @@ package archive
 
 import (
 	"bufio"
-	"cmp"
 	"context"
 	"encoding/hex"
-	"encoding/json"
 	"fmt"
 	"io"
 	"net/http"
@@ -29,9 +27,8 @@ type historyRequest struct {
 
 func readHistoryRequest(r *http.Request) (request historyRequest, err error) {
 	values := r.URL.Query()
-	request.format = export.Format(strings.ToLower(cmp.Or(values.Get("format"), string(export.JSONL))))
-	if request.format != export.JSONL && request.format != export.CSV {
-		return request, fmt.Errorf("%.80q is not a format; choose jsonl or csv", request.format)
+	if request.format, err = readLineFormat(values.Get("format")); err != nil {
+		return request, err
 	}
 	if request.filter, err = newStepFilter(values["name"], values["id"]); err != nil {
 		return request, err
@@ -48,7 +45,7 @@ func (a *archive) queryHistory(ctx context.Context, request historyRequest) (api
 	owners, err := readTakeovers(ctx, view)
 	return api.Stream{ContentType: request.format.ContentType(), Write: func(w io.Writer) error {
 		out := bufio.NewWriter(w)
-		write := historyWriter(out, request.format)
+		write := lineWriter(out, request.format, historyHeadings, stepCells)
 		from := request.from
 		if request.filter.ids != nil {
 			from = tai.Min // only the step that queued an entry names its batch
@@ -98,22 +95,16 @@ func describeStep(step *pb.CommandStep, void bool) *api.HistoryStep {
 
 const historyHeadings = "time,id,name,kind,arguments,stage,result,message,author,reason,batch,source,database,vc,count,packet,wire,progress,mode,epoch,void\n"
 
-func historyWriter(out *bufio.Writer, format export.Format) func(*api.HistoryStep) error {
-	if format == export.JSONL {
-		encoder := json.NewEncoder(out)
-		return func(s *api.HistoryStep) error { return encoder.Encode(s) }
-	}
-	_, _ = out.WriteString(historyHeadings) // out keeps its error
+func stepCells(s *api.HistoryStep) []string {
 	optional := func(n *uint32) string {
 		if n == nil {
 			return ""
 		}
 		return strconv.FormatUint(uint64(*n), 10)
 	}
-	return func(s *api.HistoryStep) error {
-		_, err := out.Write(export.AppendCSVRow(out.AvailableBuffer(), s.Time.String(), s.ID, s.Name, s.Kind, s.ArgumentText(),
-			s.Stage, s.Result, s.Message, s.Author, s.Reason, s.Batch, s.Source, s.Database, optional(s.VC), optional(s.Count),
-			s.Packet, s.Wire, strconv.FormatUint(s.Progress, 10), s.Mode, strconv.FormatUint(s.Epoch, 10), strconv.FormatBool(s.Void)))
-		return err
+	return []string{
+		s.Time.String(), s.ID, s.Name, s.Kind, s.ArgumentText(),
+		s.Stage, s.Result, s.Message, s.Author, s.Reason, s.Batch, s.Source, s.Database, optional(s.VC), optional(s.Count),
+		s.Packet, s.Wire, strconv.FormatUint(s.Progress, 10), s.Mode, strconv.FormatUint(s.Epoch, 10), strconv.FormatBool(s.Void),
 	}
 }

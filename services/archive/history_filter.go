@@ -29,8 +29,15 @@ func newStepFilter(names, ids []string) (f *stepFilter, err error) {
 	for _, id := range ids {
 		f.ids[strings.ToLower(strings.TrimSpace(id))] = true
 	}
+	f.names, err = compileNames(names, "(^|/)", "$")
+	return f, err
+}
+
+// compileNames matches any of the names, which may have wildcards, in any case,
+// between two expressions. It returns nil if there are none.
+func compileNames(names []string, before, after string) (pattern *regexp.Regexp, err error) {
 	if len(names) == 0 {
-		return f, nil
+		return nil, nil
 	}
 	wildcards := strings.NewReplacer(`\*`, ".*", `\?`, ".")
 	patterns := make([]string, len(names))
@@ -41,10 +48,10 @@ func newStepFilter(names, ids []string) (f *stepFilter, err error) {
 	if len(either) > maxPatternBytes {
 		return nil, fmt.Errorf("the names may have about %d bytes together", maxPatternBytes)
 	}
-	if f.names, err = regexp.Compile("(?is)(^|/)(" + either + ")$"); err != nil {
+	if pattern, err = regexp.Compile("(?is)" + before + "(" + either + ")" + after); err != nil {
 		return nil, fmt.Errorf("name: %w", err)
 	}
-	return f, nil
+	return pattern, nil
 }
 
 // takes must see the steps in order.

@@ -61,6 +61,8 @@ func (p *partition) addAll(ctx context.Context, batch store.Batch, records []bus
 		p.packets.Add(ctx, items)
 	case store.Values:
 		p.values.Add(ctx, items)
+	case store.Frames:
+		p.frames.Add(ctx, items)
 	default:
 		p.logged.Add(ctx, items)
 	}
@@ -72,6 +74,9 @@ func (p *partition) addAll(ctx context.Context, batch store.Batch, records []bus
 }
 
 func (p *partition) add(ctx context.Context, batch store.Batch, r *bus.Record) (result outcome, err error) {
+	if p.kind == store.Events {
+		return p.addEvent(batch, r)
+	}
 	if err := r.Check(); err != nil {
 		return result, badRecord(err)
 	}
@@ -81,6 +86,9 @@ func (p *partition) add(ctx context.Context, batch store.Batch, r *bus.Record) (
 	}
 	if p.read != nil {
 		return p.addLogged(batch, spacecraft, r)
+	}
+	if p.kind == store.Frames {
+		return addFrame(batch, spacecraft, source, r)
 	}
 	if p.kind == store.Packets && control.Is(r) {
 		return p.addControl(batch, spacecraft, r), nil

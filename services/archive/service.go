@@ -52,6 +52,8 @@ func sources() []source {
 		{bus.Packets, store.Packets, false, nil}, {bus.PlaybackPackets, store.Packets, true, nil},
 		{bus.Parameters, store.Values, false, nil}, {bus.PlaybackParameters, store.Values, true, nil},
 		{bus.Commands, store.Commands, false, readCommandStep},
+		{bus.Alarms, store.Alarms, false, readAlarmChange}, {bus.Events, store.Events, false, readEvent},
+		{bus.Frames, store.Frames, false, nil},
 	}
 }
 
@@ -63,7 +65,7 @@ type archive struct {
 	// behind counts the partitions that have yet to read again what the last owner held in memory.
 	behind atomic.Int32
 
-	packets, values, logged, repeats, skipped metric.Int64Counter
+	frames, packets, values, logged, repeats, skipped metric.Int64Counter
 }
 
 // New returns the service.
@@ -77,6 +79,7 @@ func New(config Config, env service.Env) (service.Service, error) {
 	return &archive{
 		Env: env, interval: cmp.Or(config.WriteInterval, 30*time.Second), started: time.Now(),
 		store:   store.New(objects.Folder(config.Dir), cmp.Or(config.MemoryBytes, 48<<20)),
+		frames:  env.Counter("perigee.archive.frames", "Transfer frames taken into the archive"),
 		packets: env.Counter("perigee.archive.packets", "Raw packets taken into the archive"),
 		values:  env.Counter("perigee.archive.values", "Samples taken into the archive"),
 		logged:  env.Counter("perigee.archive.logged", "Logged records, such as the steps of commands, taken into the archive"),

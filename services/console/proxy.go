@@ -16,9 +16,12 @@ var resources = map[string][]string{
 		"spacecraft/{spacecraft}/commands", "spacecraft/{spacecraft}/command-definitions", "spacecraft/{spacecraft}/queue",
 		"spacecraft/{spacecraft}/command-files", "spacecraft/{spacecraft}/transfers",
 	},
-	"decom":   {"spacecraft/{spacecraft}/settings"},
-	"limits":  {"spacecraft/{spacecraft}/values", "spacecraft/{spacecraft}/alarms", "spacecraft/{spacecraft}/limits"},
-	"archive": {"spacecraft/{spacecraft}/samples", "spacecraft/{spacecraft}/packets", "spacecraft/{spacecraft}/streams", "spacecraft/{spacecraft}/command-history"},
+	"decom":  {"spacecraft/{spacecraft}/settings"},
+	"limits": {"spacecraft/{spacecraft}/values", "spacecraft/{spacecraft}/alarms", "spacecraft/{spacecraft}/limits"},
+	"archive": {
+		"spacecraft/{spacecraft}/samples", "spacecraft/{spacecraft}/packets", "spacecraft/{spacecraft}/streams", "spacecraft/{spacecraft}/command-history",
+		"spacecraft/{spacecraft}/alarm-history", "spacecraft/{spacecraft}/events", "spacecraft/{spacecraft}/frames",
+	},
 }
 
 func (c *console) routeRemote(router *api.Router) {
