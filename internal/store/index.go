@@ -37,7 +37,7 @@ type indexer struct {
 	times, streams, lanes []int64
 	held                  [roles]columnar.Column
 	has                   [roles]bool
-	last map[uint32]int32 // each field's last column
+	last                  map[uint32]int32 // each field's last column
 	// summaries has an entry for each group, under the id of a value column or sourcesSection.
 	summaries map[int32][][]byte
 }

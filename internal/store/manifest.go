@@ -120,6 +120,10 @@ type file struct {
 	// Holds lists the field ids, the packets' APIDs or the logged records' classes, as sorted ranges.
 	Holds  [][2]uint32 `json:"holds"`
 	Groups []group     `json:"groups"`
+	// Index is the offset and the size of the directory of the file's index, if it has one.
+	Index *[2]int64 `json:"index,omitempty"`
+	// ReceivedLast is the latest receive time in a file of values.
+	ReceivedLast int64 `json:"received_last,omitempty"`
 }
 
 // group bounds the times in one row group.

@@ -239,7 +239,7 @@ func (s *Shard) writeFile(ctx context.Context, key tableKey, t *table) (*file, e
 	}
 	writer := <-s.store.writers
 	defer func() { s.store.writers <- writer }()
-	data, err := writer.Encode(sheet, metadata)
+	data, err := encodeIndexed(writer, sheet, metadata, sheet.file, sheet.dict)
 	if err != nil {
 		return nil, err
 	}
