@@ -17,6 +17,9 @@ import (
 func commands(t *testing.T, old, edit string) *mdb.Database {
 	t.Helper()
 	text := string(testkit.ReadFile(t, filepath.Join(testkit.Root(t), "pkg", "xtce", "testdata", "export", "commands.xml")))
+	if !strings.Contains(text, old) {
+		t.Fatalf("the file has no %s", old)
+	}
 	db, problems := xtce.Load([]xtce.File{{Name: "c.xml", Data: []byte(strings.Replace(text, old, edit, 1))}}, xtce.Options{})
 	if err := problems.Err(); err != nil {
 		t.Fatal(err)
@@ -43,7 +46,7 @@ func TestAChangeShowsInEachCommandThatItAlters(t *testing.T) {
 		{`argumentValue="2"`, `argumentValue="0x02"`, ""},
 		{`"FirePacket"`, `"Renamed"`, ""},
 		{`maxInclusive="3"`, `maxInclusive="4"`, "Fire"},
-		{`"1ABC"`, `"1ABD"`, "Load"},
+		{`"0ABC"`, `"0ABD"`, "Load"},
 		{`"at.x"`, `"byte count"`, "Load"},
 		{`"PT1.5S"`, `"PT2S"`, "Fire"},
 		{`"critical"`, `"vital"`, "Fire"},
