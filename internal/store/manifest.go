@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -31,6 +32,9 @@ const (
 	Events   Kind = "events"
 )
 
+// Kinds lists all the kinds.
+var Kinds = []Kind{Packets, Values, Frames, Commands, Alarms, Events}
+
 // ShardID names the part of the archive that one partition of one topic fills.
 type ShardID struct {
 	Kind      Kind
@@ -40,6 +44,9 @@ type ShardID struct {
 
 // String gives the shard's folder.
 func (id ShardID) String() string {
+	if id == upkeepLog {
+		return string(id.Kind)
+	}
 	route := "live"
 	if id.Playback {
 		route = "playback"
@@ -100,9 +107,14 @@ type commit struct {
 	Format int `json:"format"`
 	// Full says that Files is the whole list, and not an addition to it.
 	Full     bool     `json:"full"`
-	Position Position `json:"position"`
-	Seen     []byte   `json:"seen"`
+	Position Position `json:"position,omitzero"`
+	Seen     []byte   `json:"seen,omitempty"`
 	Files    []*file  `json:"files"`
+	// Pruned is the shard's last commit whose files it no longer lists, since they were adopted.
+	Pruned uint64 `json:"pruned,omitempty"`
+	// Removed and Ledger are for the upkeep log. Without a ledger, the one before stands.
+	Removed []string `json:"removed,omitempty"`
+	Ledger  *ledger  `json:"ledger,omitempty"`
 }
 
 // tableKey is what all the rows of a file have in common. Packets and logged records have only a spacecraft.
@@ -116,7 +128,14 @@ type tableKey struct {
 type file struct {
 	Name string `json:"name"`
 	Size int64  `json:"size"`
+	// Checksum is the XXH64 of the whole file.
+	Checksum uint64 `json:"checksum,string"`
+	lineage
 	tableKey
+	// Generation is that of the last replacement which the file's values allow for.
+	Generation uint64 `json:"generation,omitempty"`
+	// Streams lists the streams of the rows' ids, in order.
+	Streams []uint64 `json:"streams"`
 	// Holds lists the field ids, the packets' APIDs or the logged records' classes, as sorted ranges.
 	Holds  [][2]uint32 `json:"holds"`
 	Groups []group     `json:"groups"`
@@ -164,6 +183,29 @@ type manifest struct {
 	position Position
 	seen     []byte
 	files    []*file
+	pruned   uint64
+	ledger   *ledger
+}
+
+// after returns the manifest that a commit makes of m.
+func (m *manifest) after(number uint64, c *commit) *manifest {
+	next := &manifest{number: number, position: c.Position, seen: c.Seen, pruned: max(m.pruned, c.Pruned), ledger: cmp.Or(c.Ledger, m.ledger)}
+	if !c.Full {
+		removed := setOf(c.Removed)
+		next.files = slices.DeleteFunc(slices.Clone(m.files), func(f *file) bool {
+			return removed[f.Name] || c.Pruned > 0 && numberOf(f.Name) <= c.Pruned
+		})
+	}
+	next.files = append(next.files, c.Files...)
+	return next
+}
+
+func setOf[T comparable](list []T) map[T]bool {
+	set := make(map[T]bool, len(list))
+	for _, item := range list {
+		set[item] = true
+	}
+	return set
 }
 
 // readManifest brings a manifest up to a later commit, reading back from that
@@ -172,21 +214,21 @@ func (s *Store) readManifest(ctx context.Context, id ShardID, known *manifest, n
 	if number <= known.number {
 		return known, nil
 	}
-	m := &manifest{number: number}
-	for at := number; at > known.number; at-- {
+	var commits []commit
+	for at := number; at > known.number && (commits == nil || !commits[len(commits)-1].Full); at-- {
 		var c commit
 		if err := s.readJSON(ctx, id.commitName(at), &c, &c.Format); err != nil {
 			return nil, err
 		}
-		if at == number {
-			m.position, m.seen = c.Position, c.Seen
+		if slices.ContainsFunc(c.Files, func(f *file) bool { return f == nil || len(f.Groups) == 0 }) {
+			return nil, fmt.Errorf("%s is damaged: it lists a file without rows", id.commitName(at))
 		}
-		if m.files = append(c.Files, m.files...); c.Full {
-			return m, nil
-		}
+		commits = append(commits, c)
 	}
-	m.files = slices.Concat(known.files, m.files)
-	return m, nil
+	for back := range slices.Backward(commits) {
+		known = known.after(number-uint64(back), &commits[back])
+	}
+	return known, nil
 }
 
 // readManifests returns the latest manifest of each shard in a folder of the
@@ -233,10 +275,10 @@ func (s *Store) tryManifests(ctx context.Context, kind Kind, folder string, skip
 // writeCommit adds files to the shard's log. It fails if another process has
 // committed since m, which fences a writer that has lost its partition.
 func (s *Store) writeCommit(ctx context.Context, id ShardID, m *manifest, c commit) (*manifest, error) {
-	next := &manifest{number: m.number + 1, position: c.Position, seen: c.Seen, files: slices.Concat(m.files, c.Files)}
+	next := m.after(m.number+1, &c)
 	c.Format = formatVersion
 	if c.Full = next.number%fullEvery == 1; c.Full {
-		c.Files = next.files
+		c.Files, c.Removed, c.Pruned, c.Ledger = next.files, nil, next.pruned, next.ledger
 	}
 	data, err := json.Marshal(c)
 	if err != nil {

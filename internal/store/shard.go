@@ -1,13 +1,12 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"math/rand/v2"
 	"path"
 	"slices"
-	"strconv"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -30,6 +29,9 @@ type Shard struct {
 	failure  error
 	position Position
 	dirty    bool
+	// active has the streams heard from since the last commit; unread is a failure to look one up.
+	active map[uint64]bool
+	unread error
 
 	// mu is also held to change these, so that a query never waits for storage.
 	mu       sync.Mutex
@@ -40,7 +42,7 @@ type Shard struct {
 
 // Open takes a shard over, and removes the files that were never committed to it.
 func (s *Store) Open(ctx context.Context, id ShardID) (*Shard, error) {
-	shard := &Shard{store: s, id: id, tables: map[tableKey]*table{}}
+	shard := &Shard{store: s, id: id, active: map[uint64]bool{}, tables: map[tableKey]*table{}}
 	if err := shard.recover(ctx); err != nil {
 		return nil, fmt.Errorf("open the archive's %s: %w", id, err)
 	}
@@ -76,12 +78,19 @@ func (s *Shard) recover(ctx context.Context) error {
 	if err := s.claim(ctx); err != nil {
 		return err
 	}
+	upkeep, err := s.store.upkeep(ctx)
+	if err != nil {
+		return err
+	}
+	if _, err := upkeep.ledger.unadopted(s.id, m); err != nil {
+		return err
+	}
 	committed := map[string]bool{}
 	for _, f := range m.files {
 		committed[f.Name] = true
 	}
 	for _, name := range names {
-		ours := numberOf(name) > 0 && path.Ext(name) == ".parquet" || path.Ext(name) == ".partial"
+		ours := numberOf(name) > upkeep.ledger.Adopted[s.id.String()] && path.Ext(name) == ".parquet" || path.Ext(name) == ".partial"
 		if ours && !committed[name] {
 			if err := s.store.objects.Delete(ctx, name); err != nil {
 				return err
@@ -116,14 +125,17 @@ func (s *Shard) Position() Position {
 
 // Batch adds records to a shard. Each method reports whether the id was new,
 // and how many ordinals before it have been passed over. Arguments are copied.
-type Batch struct{ shard *Shard }
+type Batch struct {
+	shard *Shard
+	ctx   context.Context // of the Write that the batch lasts for
+}
 
 // Write calls add, whose records can be queried at once, and moves the shard's position to end.
 func (s *Shard) Write(ctx context.Context, end Position, add func(Batch) error) error {
 	s.work.Lock()
 	if s.failure == nil {
 		s.position, s.dirty = end, true
-		if err := add(Batch{s}); err != nil {
+		if err := cmp.Or(add(Batch{s, ctx}), s.unread); err != nil {
 			s.fail(err)
 		}
 	}
@@ -151,7 +163,7 @@ func (b Batch) AddPacket(spacecraft string, header *bus.Header, route Route, pac
 func (b Batch) Skip(id bus.ID) (fresh bool, skipped uint64) {
 	b.shard.mu.Lock()
 	defer b.shard.mu.Unlock()
-	return b.shard.seen.Admit(id)
+	return b.shard.admit(b.ctx, id)
 }
 
 func (b Batch) add(id bus.ID, key tableKey, dict *record.Dictionary, addRow func(*table) (size int)) (fresh bool, skipped uint64) {
@@ -159,7 +171,7 @@ func (b Batch) add(id bus.ID, key tableKey, dict *record.Dictionary, addRow func
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if id.Stream != 0 { // events have no id
-		if fresh, skipped = s.seen.Admit(id); !fresh {
+		if fresh, skipped = s.admit(b.ctx, id); !fresh {
 			return false, skipped
 		}
 	}
@@ -195,7 +207,8 @@ func (s *Shard) commit(ctx context.Context) error {
 	defer s.mu.Unlock()
 	s.manifest, s.dirty = next, false
 	s.dropRows()
-	return nil
+	clear(s.active)
+	return s.seen.UnmarshalBinary(next.seen)
 }
 
 func (s *Shard) writeAll(ctx context.Context) (*manifest, error) {
@@ -204,9 +217,16 @@ func (s *Shard) writeAll(ctx context.Context) (*manifest, error) {
 			return nil, err
 		}
 	}
-	c := commit{Position: s.position}
-	var err error
-	if c.Seen, err = s.seen.MarshalBinary(); err != nil {
+	upkeep, err := s.store.upkeep(ctx)
+	if err != nil {
+		return nil, err
+	}
+	seen, err := s.shelve(ctx)
+	if err != nil {
+		return nil, err
+	}
+	c := commit{Position: s.position, Pruned: min(upkeep.ledger.Adopted[s.id.String()], s.manifest.number)}
+	if c.Seen, err = seen.MarshalBinary(); err != nil {
 		return nil, err
 	}
 	for key, t := range s.tables {
@@ -221,32 +241,10 @@ func (s *Shard) writeAll(ctx context.Context) (*manifest, error) {
 }
 
 func (s *Shard) writeFile(ctx context.Context, key tableKey, t *table) (*file, error) {
-	folder := path.Join(s.id.String(), pathPart(key.Spacecraft))
-	metadata := map[string]string{"perigee.format": strconv.Itoa(formatVersion), "perigee.spacecraft": key.Spacecraft}
-	if t.dict != nil {
-		if err := s.store.saveDictionary(ctx, key.Database, t.dict); err != nil {
-			return nil, err
-		}
-		folder = path.Join(folder, pathPart(key.Container[strings.LastIndexByte(key.Container, '/')+1:]))
-		metadata["perigee.container"] = key.Container
-	}
-	sheet := newSheet(key, t.snapshot())
-	if s.id.Kind == Frames {
-		nameFrameColumns(sheet.fields)
-	}
-	if sheet.message != nil {
-		metadata["perigee.message"] = string(sheet.message.FullName())
-	}
 	writer := <-s.store.writers
 	defer func() { s.store.writers <- writer }()
-	data, err := encodeIndexed(writer, sheet, metadata, sheet.file, sheet.dict)
-	if err != nil {
-		return nil, err
-	}
-	f := sheet.file
-	// The random part keeps two would-be owners from using one name.
-	f.Name, f.Size = fmt.Sprintf("%s/%012d-%016x.parquet", folder, s.manifest.number+1, rand.Uint64()), int64(len(data))
-	return f, s.store.objects.Create(ctx, f.Name, data)
+	from := s.id.lineage()
+	return s.store.writeTable(ctx, writer, fileName(from.folder(key), "", s.manifest.number+1), from, key, t.snapshot())
 }
 
 func (s *Shard) dropRows() {

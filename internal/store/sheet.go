@@ -68,6 +68,7 @@ func (s *sheet) addGroup(rows []*row) (taken int) {
 		if g.words = append(g.words, r.words); r.layout != g.layout {
 			g.layout = nil
 		}
+		s.file.addStream(r.id.Stream)
 		bounds.Received = min(bounds.Received, int64(r.received))
 		bounds.First, bounds.Last = min(bounds.First, int64(r.time)), max(bounds.Last, int64(r.time))
 		for _, offset := range r.offsets {
@@ -77,6 +78,12 @@ func (s *sheet) addGroup(rows []*row) (taken int) {
 	g.rows, bounds.Rows = rows[:taken], taken
 	s.groups, s.file.Groups = append(s.groups, g), append(s.file.Groups, bounds)
 	return taken
+}
+
+func (f *file) addStream(stream uint64) {
+	if at, found := slices.BinarySearch(f.Streams, stream); !found {
+		f.Streams = slices.Insert(f.Streams, at, stream)
+	}
 }
 
 // planValues chooses the columns, leaving out those that would say nothing.

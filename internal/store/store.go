@@ -7,6 +7,7 @@ import (
 	"context"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"github.com/perigee-ground/perigee/internal/columnar"
 	"github.com/perigee-ground/perigee/internal/objects"
@@ -14,7 +15,7 @@ import (
 )
 
 // formatVersion is in every commit, dictionary and Parquet file.
-const formatVersion = 1
+const formatVersion = 2
 
 // Store is an archive. Several processes may share one if they write different shards.
 type Store struct {
@@ -24,6 +25,12 @@ type Store struct {
 
 	// writers holds the one encoder, so that its memory does not grow with the shards.
 	writers chan *columnar.Writer
+
+	now       func() time.Time
+	renewal   time.Duration // of leases
+	fileBytes int64         // about the most memory that the rows of a merged file take
+	// compacting is held through a compaction, and committing from a reading of the upkeep log to its next commit.
+	compacting, committing sync.Mutex
 
 	mu           sync.Mutex
 	open         map[ShardID]*Shard
@@ -36,6 +43,7 @@ type Store struct {
 func New(storage objects.Store, budget int64) *Store {
 	s := &Store{
 		objects: storage, budget: budget, writers: make(chan *columnar.Writer, 1),
+		now: time.Now, renewal: defaultGrace / 3, fileBytes: 32 << 20,
 		open: map[ShardID]*Shard{}, others: map[ShardID]*manifest{}, dictionaries: map[string]*record.Dictionary{},
 	}
 	s.writers <- columnar.NewWriter()

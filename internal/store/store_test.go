@@ -324,8 +324,8 @@ func TestDamageIsReportedAndNothingDeleted(t *testing.T) {
 	s := New(objects.Folder(dir), 0)
 	check(t, write(t.Context(), open(t, s, live), 1, counter(1, 0, 0)))
 	last := filepath.Join(dir, live.commitName(2))
-	check(t, os.WriteFile(last, []byte(`{"format":2,"files":7}`), 0o644))
-	if _, err := New(s.objects, 0).Open(t.Context(), live); err == nil || !strings.Contains(err.Error(), "has format 2") {
+	check(t, os.WriteFile(last, []byte(`{"format":9,"files":7}`), 0o644))
+	if _, err := New(s.objects, 0).Open(t.Context(), live); err == nil || !strings.Contains(err.Error(), "has format 9") {
 		t.Errorf("a later format gave %v", err)
 	}
 	check(t, os.RemoveAll(filepath.Join(dir, "log")))

@@ -4,8 +4,6 @@ import (
 	"context"
 	"fmt"
 	"maps"
-	"slices"
-	"strings"
 
 	"github.com/perigee-ground/perigee/internal/bus"
 	"github.com/perigee-ground/perigee/internal/columnar"
@@ -17,8 +15,9 @@ import (
 type View struct {
 	store    *Store
 	segments []*segment
-	// shards has the ids in each shard that holds something of the spacecraft, live ones first.
+	// shards has each shard of the kind, live ones first, and last one that stands for reprocessed values.
 	shards []*shardIDs
+	repeated
 	reader columnar.Reader
 }
 
@@ -27,6 +26,8 @@ type segment struct {
 	*file
 	shard int // in View.shards
 	sheet *sheet
+	// unsettled says that compaction has yet to drop the segment's repeats, and those that it makes of other rows.
+	unsettled bool
 
 	// These are set while a query reads the segment.
 	opened    *columnar.File
@@ -36,20 +37,20 @@ type segment struct {
 
 // shardState is a consistent picture of one shard.
 type shardState struct {
-	files  []*file
-	seen   []byte
+	*manifest
+	seen   []byte // with the ids in memory
 	tables map[tableKey]*table
 }
 
-// states returns every shard of a kind: those of this process as they are now,
-// and the others as of their last commit.
-func (s *Store) states(ctx context.Context, kind Kind) (map[ShardID]shardState, error) {
+// states returns every shard of a kind: as of its last commit or, with
+// inMemory and if this process has it open, as it is now.
+func (s *Store) states(ctx context.Context, kind Kind, inMemory bool) (map[ShardID]shardState, error) {
 	s.mu.Lock()
 	open := maps.Clone(s.open)
 	s.mu.Unlock()
 	states := map[ShardID]shardState{}
 	for id, shard := range open {
-		if id.Kind != kind {
+		if id.Kind != kind || !inMemory {
 			continue
 		}
 		if state, ok := shard.state(); ok {
@@ -61,7 +62,7 @@ func (s *Store) states(ctx context.Context, kind Kind) (map[ShardID]shardState, 
 		return known
 	})
 	for id, m := range others {
-		states[id] = shardState{files: m.files, seen: m.seen}
+		states[id] = shardState{manifest: m, seen: m.seen}
 	}
 	return states, err
 }
@@ -73,7 +74,7 @@ func (s *Shard) state() (state shardState, ok bool) {
 		return state, false
 	}
 	seen, err := s.seen.MarshalBinary()
-	state = shardState{files: s.manifest.files, seen: seen, tables: map[tableKey]*table{}}
+	state = shardState{manifest: s.manifest, seen: seen, tables: map[tableKey]*table{}}
 	for key, t := range s.tables {
 		state.tables[key] = t.snapshot()
 	}
@@ -84,13 +85,16 @@ func (s *Shard) state() (state shardState, ok bool) {
 // that came both live and as playback counts by the route that has got further.
 func (s *Store) Progress(ctx context.Context, kind Kind, stream uint64) (uint64, error) {
 	var live, playback uint64
-	states, err := s.states(ctx, kind)
+	states, err := s.states(ctx, kind, true)
 	if err != nil {
 		return 0, err
 	}
 	for id, state := range states {
 		seen, err := readSeen(state.seen)
 		if err != nil {
+			return 0, err
+		}
+		if err := s.unshelve(ctx, id, state.number, stream, seen); err != nil {
 			return 0, err
 		}
 		if id.Playback {
@@ -102,35 +106,60 @@ func (s *Store) Progress(ctx context.Context, kind Kind, stream uint64) (uint64,
 	return max(live, playback), nil
 }
 
-// View returns what the archive now holds of a spacecraft.
+// View returns what the archive now holds of a spacecraft. Its files are kept until ctx ends.
 func (s *Store) View(ctx context.Context, kind Kind, spacecraft string) (*View, error) {
-	states, err := s.states(ctx, kind)
+	kinds := []Kind{kind}
+	if kind == Packets {
+		kinds = append(kinds, Values)
+	}
+	p, err := s.picture(ctx, kinds, true)
 	if err != nil {
 		return nil, err
 	}
-	v := &View{store: s}
-	for _, id := range slices.SortedFunc(maps.Keys(states), func(a, b ShardID) int { return strings.Compare(a.String(), b.String()) }) {
-		state, before := states[id], len(v.segments)
-		for _, f := range state.files {
-			if concerns(kind, f.Spacecraft, spacecraft) {
-				v.segments = append(v.segments, &segment{file: f, shard: len(v.shards)})
-			}
+	v, err := s.viewOf(ctx, p, kind, spacecraft)
+	if err != nil {
+		return nil, err
+	}
+	holdFor(ctx, s, v)
+	if kind == Packets {
+		// Only decoding tells whether a packet has a time of its own.
+		values, err := s.viewOf(ctx, p, Values, spacecraft)
+		if err != nil {
+			return nil, err
 		}
-		for key, t := range state.tables {
-			if concerns(kind, key.Spacecraft, spacecraft) {
-				sheet := newSheet(key, t)
-				v.segments = append(v.segments, &segment{file: sheet.file, shard: len(v.shards), sheet: sheet})
-			}
-		}
-		if len(v.segments) > before {
-			seen, err := readSeen(state.seen)
-			if err != nil {
-				return nil, err
-			}
-			v.shards = append(v.shards, &shardIDs{seen, map[bus.ID]uint64{}})
-		}
+		v.copies = union(v.copies)
+		return v, values.findCopies(ctx, func(copied, _ bus.ID) { v.copies.add(copied) })
 	}
 	return v, nil
+}
+
+func (s *Store) viewOf(ctx context.Context, p *picture, kind Kind, spacecraft string) (*View, error) {
+	v, shardOf, stale := &View{store: s}, map[string]int{}, setOf(p.upkeep.ledger.Stale)
+	for _, id := range p.shardIDs() {
+		if id.Kind != kind {
+			continue
+		}
+		state := p.shards[id]
+		seen, err := readSeen(state.seen)
+		if err != nil {
+			return nil, err
+		}
+		for key, t := range state.tables {
+			if key.Spacecraft == spacecraft {
+				sheet := newSheet(key, t)
+				sheet.file.lineage = id.lineage()
+				v.segments = append(v.segments, &segment{file: sheet.file, shard: len(v.shards), sheet: sheet, unsettled: true})
+			}
+		}
+		shardOf[id.lineage().Shard], v.shards = len(v.shards), append(v.shards, &shardIDs{id, seen})
+	}
+	shardOf[reprocessed], v.shards = len(v.shards), append(v.shards, &shardIDs{ShardID{Kind: kind, Playback: true}, &bus.Seen{}})
+	for _, f := range p.files {
+		if f.Kind == kind && f.Spacecraft == spacecraft {
+			v.segments = append(v.segments, &segment{file: f, shard: shardOf[f.Shard], unsettled: p.fresh[f] || stale[f.Name] || f.staged()})
+		}
+	}
+	return v, v.learnRepeats(ctx, p, kind, spacecraft)
 }
 
 // Empty reports whether the view holds nothing.
@@ -163,7 +192,7 @@ func (v *View) open(ctx context.Context, s *segment) (err error) {
 			s.columns = append(s.columns, field.ID)
 		}
 	} else {
-		readAt := func(p []byte, offset int64) error { return v.store.objects.ReadAt(ctx, s.Name, p, offset) }
+		readAt := func(p []byte, offset int64) error { return v.store.readAt(ctx, s.Name, p, offset) }
 		if s.opened, err = columnar.Open(readAt, s.Size); err != nil {
 			return err
 		}
