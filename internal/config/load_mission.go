@@ -110,6 +110,7 @@ func (l *loader) spacecraft(node *yaml.Node, path string) Spacecraft {
 	craft.RootPlace, craft.TimePlace = l.place(join(path, "root")), l.place(join(path, "time"))
 	l.checkVerification(join(path, "verification"), craft.Verification)
 	l.checkCommanding(join(path, "commanding"), craft.Commanding)
+	l.checkDelivery(join(path, "delivery"), craft.Delivery)
 	l.checkLanes(join(path, "lanes"), craft.Lanes)
 	l.checkSequence(join(path, "sequence"), craft.Sequence)
 	for i := 0; i < len(entry.JoinNodes) && !l.hopeless(); i++ {

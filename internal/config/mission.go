@@ -34,6 +34,8 @@ type Spacecraft struct {
 	Commanding   Commanding   `yaml:"commanding"`
 	// Products is nil if the mission file does not ask for pass products.
 	Products *Products
+	// Delivery lists where the files of each pass go.
+	Delivery []Destination `yaml:"delivery"`
 	// RootPlace and TimePlace are the FILE:LINE of the two keys that can be
 	// checked only against the database. They are empty if the key is absent.
 	RootPlace, TimePlace string
