@@ -74,7 +74,9 @@ func (f folder) tidy(files []File) {
 // localDisk is the folder of this path.
 type localDisk string
 
-func openFolder(path string) (target, error) { return folder{localDisk(path)}, os.MkdirAll(path, 0o755) }
+func openFolder(path string) (target, error) {
+	return folder{localDisk(path)}, os.MkdirAll(path, 0o755)
+}
 
 func (d localDisk) path(name string) string                 { return filepath.Join(string(d), name) }
 func (d localDisk) stat(name string) (fs.FileInfo, error)   { return os.Stat(d.path(name)) }
