@@ -2,15 +2,17 @@
 
 BUF_VERSION  := v1.75.0
 LINT_VERSION := v2.15.0
+S3_VERSION   := v1.8.0
 
 # Tools are installed outside the tree, each in a folder named for its version.
 CACHE ?= $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/perigee
 BUF   := $(CACHE)/buf-$(BUF_VERSION)/buf
 LINT  := $(CACHE)/golangci-lint-$(LINT_VERSION)/golangci-lint
+S3    := $(CACHE)/versitygw-$(S3_VERSION)/versitygw
 
 export CGO_ENABLED := 0
 
-.PHONY: build demo test e2e bench lint generate clean
+.PHONY: build demo test s3-server e2e bench lint generate clean
 
 build:
 	go build -o bin/perigee ./cmd/perigee
@@ -19,9 +21,13 @@ demo: build
 	bin/perigee demo
 
 # Go's test cache cannot see that the scenarios depend on the binary they build.
+test: export PERIGEE_S3_SERVER ?= $(wildcard $(S3))
 test:
 	go test $$(go list ./... | grep -v '/e2e$$')
 	go test -count=1 ./e2e
+
+# The S3 server that the tests of buckets run. Without it they skip.
+s3-server: $(S3)
 
 e2e:
 	go test -count=1 -tags e2e -timeout 20m -v ./e2e
@@ -49,3 +55,6 @@ $(BUF):
 
 $(LINT):
 	GOBIN=$(@D) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
+
+$(S3):
+	GOBIN=$(@D) go install github.com/versity/versitygw/cmd/versitygw@$(S3_VERSION)

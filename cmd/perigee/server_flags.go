@@ -11,7 +11,7 @@ import (
 
 // serverOptions are the settings of a process that runs services.
 type serverOptions struct {
-	data, listen            string
+	data, archive, listen   string
 	kafka                   []string
 	redis                   string
 	kafkaPort, redisPort    int
@@ -35,6 +35,7 @@ func addServerFlags(cmd *cobra.Command) *serverOptions {
 	o := new(defaultServerOptions())
 	flags := cmd.Flags()
 	flags.StringVar(&o.data, "data", o.data, "the `folder` for all that is stored")
+	flags.StringVar(&o.archive, "archive", "", archiveUsage)
 	flags.StringVar(&o.listen, "listen", o.listen, "the `address` of the API, /healthz, /readyz and /metrics")
 	flags.StringSliceVar(&o.kafka, "kafka", nil, "Kafka's `brokers`, as host:port,...")
 	flags.StringVar(&o.redis, "redis", "", "Redis's `address`, as host:port or a redis:// URL")

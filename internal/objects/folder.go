@@ -3,6 +3,7 @@ package objects
 import (
 	"context"
 	"errors"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -19,6 +20,15 @@ func (f Folder) path(name string) string {
 
 // Create implements Store.
 func (f Folder) Create(_ context.Context, name string, data []byte) error {
+	return f.create(name, func(put func([]byte) error) error { return put(data) })
+}
+
+// CreateFrom implements Store.
+func (f Folder) CreateFrom(ctx context.Context, name string, r io.ReaderAt, size int64) error {
+	return f.create(name, func(put func([]byte) error) error { return eachPart(ctx, r, size, partBytes, put) })
+}
+
+func (f Folder) create(name string, fill func(put func([]byte) error) error) error {
 	if !filepath.IsLocal(name) {
 		return &fs.PathError{Op: "create", Path: name, Err: fs.ErrInvalid}
 	}
@@ -32,7 +42,10 @@ func (f Folder) Create(_ context.Context, name string, data []byte) error {
 		return err
 	}
 	defer os.Remove(file.Name())
-	_, err = file.Write(data)
+	err = fill(func(part []byte) error {
+		_, err := file.Write(part)
+		return err
+	})
 	if err := errors.Join(err, file.Chmod(0o644), file.Sync(), file.Close()); err != nil {
 		return err
 	}
@@ -65,6 +78,15 @@ func syncDir(dir string) error {
 	}
 	defer file.Close()
 	return file.Sync()
+}
+
+// Size implements Store.
+func (f Folder) Size(_ context.Context, name string) (int64, error) {
+	info, err := os.Stat(f.path(name))
+	if err != nil {
+		return 0, err
+	}
+	return info.Size(), nil
 }
 
 // Read implements Store.

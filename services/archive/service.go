@@ -5,8 +5,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
-	"os"
 	"sync/atomic"
 	"time"
 
@@ -14,14 +12,13 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/perigee-ground/perigee/internal/bus"
-	"github.com/perigee-ground/perigee/internal/objects"
 	"github.com/perigee-ground/perigee/internal/service"
 	"github.com/perigee-ground/perigee/internal/store"
 )
 
 // Config holds the archive's settings.
 type Config struct {
-	// Dir is the archive's folder. Replicas share it.
+	// Dir is the archive's folder, or s3://bucket/prefix. Replicas share it.
 	Dir string
 	// MemoryBytes bounds the rows that wait to be written, over all partitions. The default is 48 MiB.
 	MemoryBytes int64
@@ -73,12 +70,13 @@ func New(config Config, env service.Env) (service.Service, error) {
 	if config.Dir == "" || config.MemoryBytes < 0 || config.WriteInterval < 0 {
 		return nil, errors.New("the archive needs a folder, and its limits cannot be negative")
 	}
-	if err := os.MkdirAll(config.Dir, 0o755); err != nil {
-		return nil, fmt.Errorf("the archive's folder: %w", err)
+	storage, err := openStorage(config.Dir)
+	if err != nil {
+		return nil, err
 	}
 	return &archive{
 		Env: env, interval: cmp.Or(config.WriteInterval, 30*time.Second), started: time.Now(),
-		store:   store.New(objects.Folder(config.Dir), cmp.Or(config.MemoryBytes, 48<<20)),
+		store:   store.New(storage, cmp.Or(config.MemoryBytes, 48<<20)),
 		frames:  env.Counter("perigee.archive.frames", "Transfer frames taken into the archive"),
 		packets: env.Counter("perigee.archive.packets", "Raw packets taken into the archive"),
 		values:  env.Counter("perigee.archive.values", "Samples taken into the archive"),

@@ -1,0 +1,33 @@
+package archive
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"time"
+
+	"github.com/perigee-ground/perigee/internal/objects"
+)
+
+// checkTimeout bounds the start's wait for a bucket.
+const checkTimeout = 30 * time.Second
+
+// openStorage finds out at the start, and not in the first pass, that a location cannot hold an archive.
+func openStorage(location string) (objects.Store, error) {
+	storage, err := objects.Open(location)
+	if err != nil {
+		return nil, fmt.Errorf("the archive: %w", err)
+	}
+	if _, isFolder := storage.(objects.Folder); isFolder {
+		// Nothing is written, so that history can be read from a disk that is full.
+		err = os.MkdirAll(location, 0o755)
+	} else {
+		ctx, cancel := context.WithTimeout(context.Background(), checkTimeout)
+		defer cancel()
+		err = objects.CheckCreate(ctx, storage)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("the archive: %w", err)
+	}
+	return storage, nil
+}
