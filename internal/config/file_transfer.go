@@ -23,6 +23,9 @@ type FileTransfer struct {
 	Grouped         bool `yaml:"grouped"`
 	VC              int  `yaml:"vc"`
 
+	// Acknowledged sends in class 2.
+	Acknowledged bool `yaml:"acknowledged"`
+
 	Version          int  `yaml:"version"`
 	GroundEntity     int  `yaml:"ground_entity"`
 	SpacecraftEntity int  `yaml:"spacecraft_entity"`
@@ -39,16 +42,19 @@ func (f *FileTransfer) Carrier() cfdp.Carrier {
 	return cfdp.Carrier{APID: uint16(f.APID), SecondaryHeader: f.SecondaryHeader, Grouped: f.Grouped}
 }
 
-// Sender prepares a file's PDUs. The sequence number wraps to its width. The
-// spacecraft is told only the last part of the source's path.
+// Sequence wraps a transfer's number to the width of the field.
+func (f *FileTransfer) Sequence(number uint64) uint64 { return number & (1<<(8*f.SequenceBytes) - 1) }
+
+// Sender prepares a file's PDUs. The spacecraft is told only the last part of the source's path.
 func (f *FileTransfer) Sender(sequence uint64, file cfdp.File) (*cfdp.Sender, error) {
 	if file.SourceName != "" {
 		file.SourceName = path.Base(strings.ReplaceAll(file.SourceName, `\`, "/"))
 	}
 	return cfdp.NewSender(cfdp.Header{
 		Version:     cfdp.Version(f.Version),
-		Transaction: cfdp.Transaction{Source: uint64(f.GroundEntity), Sequence: sequence & (1<<(8*f.SequenceBytes) - 1)},
+		Transaction: cfdp.Transaction{Source: uint64(f.GroundEntity), Sequence: f.Sequence(sequence)},
 		Destination: uint64(f.SpacecraftEntity), EntityBytes: f.EntityBytes, SequenceBytes: f.SequenceBytes, CRC: f.CRC,
+		Acknowledged: f.Acknowledged,
 	}, f.Checksum, f.MaxPDU, file)
 }
 

@@ -81,6 +81,7 @@ func (l *loader) spacecraft(node *yaml.Node, path string) Spacecraft {
 		Encoding      encode.Options `yaml:"encoding"`
 		Time          yaml.Node      `yaml:"time"`
 		TransferNode  yaml.Node      `yaml:"file_transfer"`
+		FilesDownNode yaml.Node      `yaml:"file_downlink"`
 		ProductsNode  yaml.Node      `yaml:"products"`
 		JoinNodes     []yaml.Node    `yaml:"join"`
 		LinkNodes     []yaml.Node    `yaml:"links"`
@@ -122,6 +123,10 @@ func (l *loader) spacecraft(node *yaml.Node, path string) Spacecraft {
 	craft.Products = l.products(&entry.ProductsNode, join(path, "products"), craft.Name)
 	craft.Uplink = l.uplink(&entry.UplinkNode, join(path, "uplink"), craft.Links)
 	craft.FileTransfer = l.fileTransfer(&entry.TransferNode, join(path, "file_transfer"), craft.Uplink)
+	craft.FileDownlink = l.fileDownlink(&entry.FilesDownNode, join(path, "file_downlink"))
+	if craft.FileTransfer != nil && craft.FileTransfer.Acknowledged && craft.FileDownlink == nil {
+		l.failf(join(join(path, "file_transfer"), "acknowledged"), "needs file_downlink, which says where the spacecraft's answers are")
+	}
 	return craft
 }
 

@@ -30,6 +30,8 @@ type Spacecraft struct {
 	Uplink *Uplink
 	// FileTransfer is nil if the spacecraft takes no files.
 	FileTransfer *FileTransfer
+	// FileDownlink is nil if the spacecraft sends no files.
+	FileDownlink *FileDownlink
 	Verification Verification `yaml:"verification"`
 	Commanding   Commanding   `yaml:"commanding"`
 	// Products is nil if the mission file does not ask for pass products.

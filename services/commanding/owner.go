@@ -65,6 +65,8 @@ type owner struct {
 	flights map[string]*flight
 	// transfer is the file that has the uplink, or nil.
 	transfer *transfer
+	// replies wait for the link, oldest first.
+	replies []fileReply
 }
 
 func newOwner(ctx context.Context, s *seat, g *grant) *owner {
@@ -97,6 +99,7 @@ func (o *owner) run() error {
 	o.workers.Go(func() { o.stop(o.watcher.Run(o.life)) })
 	o.workers.Go(o.followOutcomes)
 	o.workers.Go(o.sweep)
+	o.followFiles()
 	o.owner.set(o)
 	o.metrics.owned.Record(o.life, 1, o.label)
 	o.sendAll()

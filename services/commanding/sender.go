@@ -31,9 +31,12 @@ func (o *owner) sendAll() {
 		o.mu.Lock()
 		send, p := o.next()
 		o.waitingFor = p.why
+		replied := send == nil && o.sendReply()
 		o.mu.Unlock()
 		if send != nil {
 			send()
+		}
+		if send != nil || replied {
 			continue
 		}
 		var due <-chan time.Time

@@ -34,6 +34,9 @@ type transfer struct {
 	// parts counts those that went, and doubt says that one more may have.
 	parts int
 	doubt bool
+	// answers has what the spacecraft has said since the transfer began. It is nil in class 1.
+	answers chan downlinked
+	began   tai.Time
 }
 
 func (o *owner) beginTransfer(e *pb.EntryState) (send func(), err error) {
@@ -50,6 +53,13 @@ func (o *owner) beginTransfer(e *pb.EntryState) (send func(), err error) {
 	o.transfer = t
 	o.logNext(e, &pb.CommandStep{Kind: pb.StepKind_STEP_KIND_SENDING, Database: o.state.Database})
 	number := o.state.Transfers
+	if settings := o.craft.FileTransfer; settings != nil && settings.Acknowledged {
+		t.answers, t.began = make(chan downlinked, maxAnswers), tai.Now()
+		return func() {
+			defer cancel(nil)
+			o.endTransfer(t, o.sendAcknowledged(ctx, t, file, number))
+		}, nil
+	}
 	return func() {
 		defer cancel(nil)
 		o.endTransfer(t, o.files.Send(ctx, file, number, o.writePart))
@@ -63,6 +73,9 @@ func (o *owner) endTransfer(t *transfer, err error) {
 	e := t.entry
 	gone := fmt.Sprintf("after %d of %d bytes", e.Progress, e.Size)
 	switch {
+	case err == nil && t.answers != nil:
+		o.logNext(e, &pb.CommandStep{Kind: pb.StepKind_STEP_KIND_SENT})
+		o.conclude(e, &pb.CommandStep{Kind: pb.StepKind_STEP_KIND_COMPLETED, Result: string(verify.Verified), Message: "the spacecraft has the whole file"})
 	case err == nil:
 		o.logNext(e, &pb.CommandStep{Kind: pb.StepKind_STEP_KIND_SENT})
 		o.conclude(e, &pb.CommandStep{Kind: pb.StepKind_STEP_KIND_COMPLETED, Result: string(verify.Unchecked), Message: "all of the file was sent"})
@@ -70,7 +83,7 @@ func (o *owner) endTransfer(t *transfer, err error) {
 		delete(o.flights, e.Request.Id)
 		gone += ": " + err.Error()
 		o.logNext(e, &pb.CommandStep{Kind: pb.StepKind_STEP_KIND_CANCELLED, Author: t.cancelled.Author, Reason: t.cancelled.Reason, Message: gone})
-	case t.doubt:
+	case t.doubt || errors.Is(err, errUnanswered):
 		o.finish(e, pb.StepKind_STEP_KIND_UNKNOWN, fmt.Sprintf("outcome unknown %s: %v", gone, err))
 	case t.parts == 0:
 		o.finish(e, pb.StepKind_STEP_KIND_NOT_SENT, err.Error())
@@ -89,6 +102,10 @@ func (o *owner) writePart(ctx context.Context, progress uint64, build func(count
 	t := o.transfer
 	step := &pb.CommandStep{Kind: pb.StepKind_STEP_KIND_PART, Progress: progress}
 	data, err := build(0)
+	if err == nil {
+		err = o.awaitTurn(ctx, t, o.linkRequest(t.entry, data))
+	}
+	// The count is taken last, since a reply may have gone during the wait.
 	if err == nil && len(data) >= packet.HeaderLength {
 		const apidMask = 0x7FF
 		data, err = build(o.takeCount(step, binary.BigEndian.Uint16(data)&apidMask, t.entry.Request.Vc))
@@ -96,11 +113,7 @@ func (o *owner) writePart(ctx context.Context, progress uint64, build func(count
 	if err != nil {
 		return err
 	}
-	request := o.linkRequest(t.entry, data)
-	if err := o.awaitTurn(ctx, t, request); err != nil {
-		return err
-	}
-	transmission, err := o.link.Prepare(request)
+	transmission, err := o.link.Prepare(o.linkRequest(t.entry, data))
 	if err != nil {
 		return err
 	}
@@ -125,6 +138,9 @@ func (o *owner) awaitTurn(ctx context.Context, t *transfer, request uplink.Reque
 	for {
 		if err := cmp.Or(context.Cause(ctx), context.Cause(o.life)); err != nil {
 			return err
+		}
+		if o.sendReply() {
+			continue
 		}
 		held, busy := o.state.Held, o.link.Ready(request)
 		stopped := o.state.Inhibited != nil || held != nil && held != t.under && t.cancelled == nil

@@ -74,6 +74,7 @@ func (s *state) apply(step *pb.CommandStep, header *bus.Header) {
 	}
 	s.Ordinal = header.ID.Ordinal + 1
 	if step.Id == "" {
+		s.useCount(step)
 		s.changeQueue(step)
 		return
 	}
@@ -131,10 +132,14 @@ func (s *state) add(e *pb.EntryState) {
 	}
 }
 
-func (s *state) advance(e *pb.EntryState, step *pb.CommandStep) {
+func (s *state) useCount(step *pb.CommandStep) {
 	if step.Count != nil {
 		s.Counts[step.Counter] = (*step.Count + 1) % sequenceCounts
 	}
+}
+
+func (s *state) advance(e *pb.EntryState, step *pb.CommandStep) {
+	s.useCount(step)
 	switch step.Kind {
 	case pb.StepKind_STEP_KIND_PART:
 		e.Progress = step.Progress

@@ -1,6 +1,7 @@
 // Package cfdp reads and writes the PDUs of the CCSDS File Delivery Protocol,
 // in today's version (CCSDS 727.0-B-5) and the one before it, and sends and
-// receives files in class 1 (unacknowledged). It has no clock and does no I/O.
+// receives files in class 1 (unacknowledged) and class 2 (acknowledged). It has
+// no clock and does no I/O.
 package cfdp
 
 import (

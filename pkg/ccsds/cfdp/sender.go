@@ -11,8 +11,9 @@ type File struct {
 	Data                        []byte
 }
 
-// Sender cuts a file into the PDUs of a class 1 transaction: Metadata, the
+// Sender cuts a file into the PDUs of a transaction: Metadata, the
 // FileData in order, and EOF. It never changes; the caller counts what it has sent.
+// That is all of class 1. Outgoing adds class 2.
 type Sender struct {
 	header   Header
 	file     File
@@ -23,8 +24,8 @@ type Sender struct {
 // NewSender prepares a transaction whose PDUs have at most maxPDU bytes. It keeps
 // file.Data. In Version0, both ends must know the checksum beforehand.
 func NewSender(header Header, checksum Checksum, maxPDU int, file File) (*Sender, error) {
-	if header.Acknowledged || header.TowardSender || header.RecordBoundaries {
-		return nil, errors.New("a class 1 sender's PDUs are unacknowledged, go toward the receiver and know no records")
+	if header.TowardSender || header.RecordBoundaries {
+		return nil, errors.New("a sender's PDUs go toward the receiver and know no records")
 	}
 	if file.SourceName == "" || file.DestinationName == "" {
 		return nil, errors.New("a file needs a source name and a destination name")
@@ -75,9 +76,11 @@ func (s *Sender) PDU(i int) []byte {
 
 // Cancel returns the EOF PDU that gives the transaction up after n PDUs. It has
 // the size and checksum of what was sent.
-func (s *Sender) Cancel(n int) []byte {
+func (s *Sender) Cancel(n int) []byte { return s.giveUp(n, CancelRequested) }
+
+func (s *Sender) giveUp(n int, why Condition) []byte {
 	eof := s.eof(s.Progress(n))
-	eof.Condition, eof.FaultLocation = CancelRequested, &s.header.Source
+	eof.Condition, eof.FaultLocation = why, &s.header.Source
 	return s.encode(eof)
 }
 

@@ -62,6 +62,8 @@ const (
 	StepKind_STEP_KIND_DATABASE StepKind = 28
 	// An operator lifted the interlocks.
 	StepKind_STEP_KIND_UNLOCKED StepKind = 29
+	// The intent to send a PDU that answers one of the spacecraft's. It has the fields of a PART, but for the progress.
+	StepKind_STEP_KIND_FILE_REPLY StepKind = 30
 )
 
 // Enum value maps for StepKind.
@@ -92,6 +94,7 @@ var (
 		27: "STEP_KIND_DIRECTIVE",
 		28: "STEP_KIND_DATABASE",
 		29: "STEP_KIND_UNLOCKED",
+		30: "STEP_KIND_FILE_REPLY",
 	}
 	StepKind_value = map[string]int32{
 		"STEP_KIND_UNSPECIFIED": 0,
@@ -119,6 +122,7 @@ var (
 		"STEP_KIND_DIRECTIVE":   27,
 		"STEP_KIND_DATABASE":    28,
 		"STEP_KIND_UNLOCKED":    29,
+		"STEP_KIND_FILE_REPLY":  30,
 	}
 )
 
@@ -1533,7 +1537,7 @@ const file_perigee_v1_commands_proto_rawDesc = "" +
 	"KIND_CLAIM\x10\x01\x12\x0e\n" +
 	"\n" +
 	"KIND_RENEW\x10\x02\x12\x10\n" +
-	"\fKIND_RELEASE\x10\x03*\xd0\x04\n" +
+	"\fKIND_RELEASE\x10\x03*\xea\x04\n" +
 	"\bStepKind\x12\x19\n" +
 	"\x15STEP_KIND_UNSPECIFIED\x10\x00\x12\x15\n" +
 	"\x11STEP_KIND_REFUSED\x10\x01\x12\x14\n" +
@@ -1560,7 +1564,8 @@ const file_perigee_v1_commands_proto_rawDesc = "" +
 	"\x0eSTEP_KIND_MODE\x10\x1a\x12\x17\n" +
 	"\x13STEP_KIND_DIRECTIVE\x10\x1b\x12\x16\n" +
 	"\x12STEP_KIND_DATABASE\x10\x1c\x12\x16\n" +
-	"\x12STEP_KIND_UNLOCKED\x10\x1dB1Z/github.com/perigee-ground/perigee/pkg/record/pbb\x06proto3"
+	"\x12STEP_KIND_UNLOCKED\x10\x1d\x12\x18\n" +
+	"\x14STEP_KIND_FILE_REPLY\x10\x1eB1Z/github.com/perigee-ground/perigee/pkg/record/pbb\x06proto3"
 
 var (
 	file_perigee_v1_commands_proto_rawDescOnce sync.Once
