@@ -17,10 +17,11 @@ func newCmdUploadCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "upload FILE DESTINATION",
 		Short: "Queue a file for a spacecraft, to go by CFDP",
-		Long: `Queue a file for a spacecraft, to go by CFDP in class 1.
+		Long: `Queue a file for a spacecraft, to go by CFDP.
 
 The file has the uplink to itself until it has gone, or until "perigee cmd cancel".
-Class 1 has no acknowledgement: check in telemetry that the file has arrived.`,
+It goes in class 2 if the mission file says "acknowledged". Otherwise nothing
+answers it: check in telemetry that the file has arrived.`,
 		Example: "  perigee cmd upload table.bin /loads/table.bin --wait",
 		Args:    cobra.ExactArgs(2),
 	}

@@ -32,6 +32,7 @@ func (a *archive) Routes(router *api.Router) {
 	api.Handle(router, "GET"+prefix+"events", readEventRequest, a.queryEvents)
 	api.Handle(router, "GET"+prefix+"frames", readFrameRequest, a.queryFrames)
 	api.Handle(router, "GET"+prefix+"streams/{stream}", readStream, a.progress)
+	a.files.Routes(router)
 }
 
 // scope is what every query says.

@@ -84,7 +84,7 @@ func describeStep(step *pb.CommandStep, void bool) *api.HistoryStep {
 		Database: step.GetDatabase(), Packet: hex.EncodeToString(step.GetPacket()), Wire: hex.EncodeToString(step.GetWire()),
 		Count: step.Count, Progress: step.GetProgress(), Mode: step.GetMode(), Epoch: step.GetEpoch(), Void: void,
 	}
-	if kind := step.GetKind(); kind == pb.StepKind_STEP_KIND_SENDING || kind == pb.StepKind_STEP_KIND_PART {
+	if kind := step.GetKind(); kind == pb.StepKind_STEP_KIND_SENDING || kind == pb.StepKind_STEP_KIND_PART || kind == pb.StepKind_STEP_KIND_FILE_REPLY {
 		out.VC = &step.Vc
 	}
 	for _, argument := range step.GetEntry().GetArguments() {

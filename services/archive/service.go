@@ -12,8 +12,10 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/perigee-ground/perigee/internal/bus"
+	mission "github.com/perigee-ground/perigee/internal/config"
 	"github.com/perigee-ground/perigee/internal/service"
 	"github.com/perigee-ground/perigee/internal/store"
+	"github.com/perigee-ground/perigee/services/archive/files"
 )
 
 // Config holds the archive's settings.
@@ -26,6 +28,8 @@ type Config struct {
 	// that holds it can answer with it at once, and others only after that.
 	// The default is 30 s; playback and logged records wait 3 s at most.
 	WriteInterval time.Duration
+	// Mission, if there is one, says which spacecraft send files.
+	Mission *mission.Mission
 }
 
 const (
@@ -58,6 +62,7 @@ type archive struct {
 	service.Env
 	interval time.Duration
 	store    *store.Store
+	files    *files.Service
 	started  time.Time
 	// behind counts the partitions that have yet to read again what the last owner held in memory.
 	behind atomic.Int32
@@ -78,6 +83,7 @@ func New(config Config, env service.Env) (service.Service, error) {
 		Env: env, interval: cmp.Or(config.WriteInterval, 30*time.Second), started: time.Now(),
 		store:   store.New(storage, cmp.Or(config.MemoryBytes, 48<<20)),
 		frames:  env.Counter("perigee.archive.frames", "Transfer frames taken into the archive"),
+		files:   files.New(storage, config.Mission, env),
 		packets: env.Counter("perigee.archive.packets", "Raw packets taken into the archive"),
 		values:  env.Counter("perigee.archive.values", "Samples taken into the archive"),
 		logged:  env.Counter("perigee.archive.logged", "Logged records, such as the steps of commands, taken into the archive"),
@@ -101,6 +107,7 @@ func (a *archive) Run(ctx context.Context) error {
 		}
 		consumers.Go(func() error { return a.Bus.Consume(ctx, consumer) })
 	}
+	consumers.Go(func() error { return a.files.Run(ctx) })
 	return consumers.Wait()
 }
 

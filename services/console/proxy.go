@@ -19,6 +19,7 @@ var resources = map[string][]string{
 	"decom":  {"spacecraft/{spacecraft}/settings"},
 	"limits": {"spacecraft/{spacecraft}/values", "spacecraft/{spacecraft}/alarms", "spacecraft/{spacecraft}/limits"},
 	"archive": {
+		"spacecraft/{spacecraft}/files",
 		"spacecraft/{spacecraft}/samples", "spacecraft/{spacecraft}/packets", "spacecraft/{spacecraft}/streams", "spacecraft/{spacecraft}/command-history",
 		"spacecraft/{spacecraft}/alarm-history", "spacecraft/{spacecraft}/events", "spacecraft/{spacecraft}/frames",
 	},
