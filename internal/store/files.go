@@ -28,10 +28,13 @@ func (s *Store) writeTable(ctx context.Context, writer *columnar.Writer, name st
 		metadata["perigee.container"] = key.Container
 	}
 	sheet := newSheet(key, t)
+	if from.Kind == Frames {
+		nameFrameColumns(sheet.fields)
+	}
 	if sheet.message != nil {
 		metadata["perigee.message"] = string(sheet.message.FullName())
 	}
-	data, err := writer.Encode(sheet, metadata)
+	data, err := encodeIndexed(writer, sheet, metadata, sheet.file, sheet.dict)
 	if err != nil {
 		return nil, err
 	}

@@ -145,7 +145,7 @@ func (s *Store) viewOf(ctx context.Context, p *picture, kind Kind, spacecraft st
 			return nil, err
 		}
 		for key, t := range state.tables {
-			if key.Spacecraft == spacecraft {
+			if concerns(kind, key.Spacecraft, spacecraft) {
 				sheet := newSheet(key, t)
 				sheet.file.lineage = id.lineage()
 				v.segments = append(v.segments, &segment{file: sheet.file, shard: len(v.shards), sheet: sheet, unsettled: true})
@@ -155,7 +155,7 @@ func (s *Store) viewOf(ctx context.Context, p *picture, kind Kind, spacecraft st
 	}
 	shardOf[reprocessed], v.shards = len(v.shards), append(v.shards, &shardIDs{ShardID{Kind: kind, Playback: true}, &bus.Seen{}})
 	for _, f := range p.files {
-		if f.Kind == kind && f.Spacecraft == spacecraft {
+		if f.Kind == kind && concerns(kind, f.Spacecraft, spacecraft) {
 			v.segments = append(v.segments, &segment{file: f, shard: shardOf[f.Shard], unsettled: p.fresh[f] || stale[f.Name] || f.staged()})
 		}
 	}
