@@ -116,6 +116,8 @@ type Origin struct {
 	// Framed says that the packet came in a transfer frame, with this SCID and VC.
 	Framed   bool
 	SCID, VC int
+	// RealTime says that the packet was not recorded, so a time long before it was received is suspect.
+	RealTime bool
 }
 
 // Decode replaces the content of out with the values of a packet. The values
@@ -126,6 +128,14 @@ func (d *Decoder) Decode(packet []byte, received tai.Time, out *record.Values) O
 
 // DecodeFrom is Decode for a packet whose origin is known.
 func (d *Decoder) DecodeFrom(origin Origin, packet []byte, received tai.Time, out *record.Values) Outcome {
+	outcome := d.decodePacket(origin, packet, received, out)
+	if d.plan.dater != nil && out.TimeFromPacket {
+		d.correlate(packet, received, out)
+	}
+	return outcome
+}
+
+func (d *Decoder) decodePacket(origin Origin, packet []byte, received tai.Time, out *record.Values) Outcome {
 	d.from, d.incidents = origin, d.incidents[:0]
 	out.Reset()
 	out.Time = received

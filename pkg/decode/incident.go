@@ -11,9 +11,10 @@ import (
 // An Incident is something that went wrong with a packet, and did not stop its decoding.
 type Incident struct {
 	// Kind is a stable name: algorithm.failed, algorithm.slow, parameter.unset,
-	// packets.wrong-channel or packets.wrong-spacecraft.
+	// packets.wrong-channel, packets.wrong-spacecraft, clock.outside,
+	// clock.ambiguous, clock.ahead or clock.behind.
 	Kind string
-	// Subject names the algorithm, the parameter or the container. With Kind, it can key a map of counts.
+	// Subject names the algorithm, the parameter, the container or the clock file. With Kind, it can key a map of counts.
 	Subject string
 	// Message is for people.
 	Message string

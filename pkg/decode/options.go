@@ -6,6 +6,7 @@ package decode
 import (
 	"github.com/perigee-ground/perigee/pkg/ccsds/timecode"
 	"github.com/perigee-ground/perigee/pkg/encode"
+	"github.com/perigee-ground/perigee/pkg/wise/sclk"
 )
 
 // Options are the choices that a database leaves open. They change the values
@@ -28,6 +29,10 @@ type Options struct {
 	TimeField *timecode.Field `json:"time_field,omitempty"`
 	// ReceiveTime dates every packet by when it was received.
 	ReceiveTime bool `json:"receive_time,omitempty"`
+
+	// Clock is the correlation that turns the spacecraft's own time into true time.
+	// It moves the times of packets and samples, and no parameter's value.
+	Clock *sclk.Source `json:"clock,omitempty"`
 
 	// Commands travels with the others, as part of a version. Decoding does not read it.
 	Commands encode.Options `json:"commands,omitzero"`

@@ -21,6 +21,7 @@ type Plan struct {
 	packetCells    condition.PacketCells
 	followsPackets bool // some container has a schedule, or there are packet cells
 	timeField      *timecode.Field
+	clockPlan
 	samplePlan
 	algorithmPlan
 }

@@ -42,7 +42,7 @@ func (c *compiler) chooseTime() error {
 	case !options.ReceiveTime:
 		c.datesPacket = func(id uint32) bool { return dict.Fields[id].Value == record.Time }
 	}
-	return nil
+	return c.chooseClock()
 }
 
 // isInstant reports whether a time type gives a date, and not just seconds.

@@ -1,11 +1,13 @@
 package tai
 
+import "sync/atomic"
+
 // firstOffset is TAI-UTC on 1972-01-01, in seconds.
 const firstOffset = 10
 
-// leaps holds the Unix time of the midnight that follows each leap second
+// knownLeaps holds the Unix time of the midnight that follows each leap second
 // (IERS Bulletin C).
-var leaps = [...]int64{
+var knownLeaps = [...]int64{
 	78796800,   // 1972-07-01
 	94694400,   // 1973-01-01
 	126230400,  // 1974-01-01
@@ -35,7 +37,18 @@ var leaps = [...]int64{
 	1483228800, // 2017-01-01
 }
 
+// laterLeaps is a table that goes on past knownLeaps, or nil.
+var laterLeaps atomic.Pointer[[]int64]
+
+func leapsInUse() []int64 {
+	if later := laterLeaps.Load(); later != nil {
+		return *later
+	}
+	return knownLeaps[:]
+}
+
 func offsetAtUnix(sec int64) int64 {
+	leaps := leapsInUse()
 	n := len(leaps)
 	for n > 0 && sec < leaps[n-1] {
 		n--
@@ -44,6 +57,7 @@ func offsetAtUnix(sec int64) int64 {
 }
 
 func offsetAtTAI(sec int64) (offset int64, inLeapSecond bool) {
+	leaps := leapsInUse()
 	for n := len(leaps); n > 0; n-- {
 		offset = firstOffset + int64(n)
 		if start := leaps[n-1] + offset - 1; sec >= start {

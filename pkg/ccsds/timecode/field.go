@@ -1,10 +1,13 @@
 // Package timecode reads and writes the binary time codes of CCSDS 301.0-B:
-// the unsegmented code (CUC) and the day segmented code (CDS).
+// the unsegmented code (CUC) and the day segmented code (CDS), with or
+// without a P-field. It has WISE's 40-bit time stamp too.
 package timecode
 
 import (
 	"errors"
 	"fmt"
+	"math"
+	"time"
 
 	"github.com/perigee-ground/perigee/pkg/ccsds/tai"
 )
@@ -18,6 +21,8 @@ const (
 	CUC Code = "cuc"
 	// CDS is days, milliseconds of the day and a finer part (CCSDS 301.0-B, 3.3).
 	CDS Code = "cds"
+	// WISE is a 40-bit count of ticks: the top of WISE's Vehicle Time Code.
+	WISE Code = "wise"
 )
 
 // Scale says how a count treats leap seconds.
@@ -31,8 +36,7 @@ const (
 	UTC Scale = "utc"
 )
 
-// Field says where a packet holds its time, and in what form. It describes the
-// T-field alone: step over a P-field with Offset.
+// Field says where a packet holds its time, and in what form.
 type Field struct {
 	Code Code `json:"code" yaml:"code"`
 	// Offset is in bytes from the start of the packet.
@@ -46,6 +50,11 @@ type Field struct {
 	Epoch Epoch `json:"epoch" yaml:"epoch"`
 	// Scale is by default UTC for CDS and for the Unix epoch, and else TAI.
 	Scale Scale `json:"scale,omitempty" yaml:"scale,omitempty"`
+	// PField says that the code starts with a preamble, which then gives the
+	// widths that are read, and says whether the epoch is Epoch or that of CCSDS.
+	PField bool `json:"p_field,omitempty" yaml:"p_field,omitempty"`
+	// Tick is the length of one count of a WISE code.
+	Tick Tick `json:"tick,omitzero" yaml:"tick,omitempty"`
 }
 
 // maxOffset is the length of the longest space packet.
@@ -54,8 +63,12 @@ const maxOffset = 65542
 // Validate returns an error that starts with the key that is wrong.
 func (f *Field) Validate() error {
 	switch {
-	case f.Code != CUC && f.Code != CDS:
-		return fmt.Errorf("code: %q is not cuc or cds", f.Code)
+	case f.Code != CUC && f.Code != CDS && f.Code != WISE:
+		return fmt.Errorf("code: %q is not cuc, cds or wise", f.Code)
+	case f.Code == WISE && (f.Coarse != 0 || f.Fine != 0 || f.PField):
+		return errors.New("code: wise is one count of 40 bits, and takes no coarse, fine or p_field")
+	case f.Code != WISE && f.Tick != Tick{}:
+		return errors.New("tick: only the code wise has one")
 	case f.Offset < 0 || f.Offset >= maxOffset:
 		return fmt.Errorf("offset: %d is not inside a packet", f.Offset)
 	case f.Scale != "" && f.Scale != TAI && f.Scale != UTC:
@@ -73,7 +86,12 @@ func (f *Field) Validate() error {
 }
 
 // Length returns the size of the time code in bytes.
-func (f *Field) Length() int {
+func (f *Field) Length() int { return f.preambleLength() + f.timeLength() }
+
+func (f *Field) timeLength() int {
+	if f.Code == WISE {
+		return wiseBytes
+	}
 	if f.Code == CDS {
 		return f.coarse() + millisecondBytes + f.Fine
 	}
@@ -83,14 +101,48 @@ func (f *Field) Length() int {
 // Read returns the time in a packet. It reports false if the field is not
 // valid, the packet is too short, or the bytes are no time that tai.Time holds.
 func (f *Field) Read(packet []byte) (tai.Time, bool) {
-	if f.Validate() != nil || len(packet) < f.Offset+f.Length() {
+	form, code, ok := f.find(packet)
+	if !ok {
 		return 0, false
 	}
-	code := packet[f.Offset:][:f.Length()]
-	if f.Code == CDS {
-		return f.readCDS(code)
+	return form.read(code)
+}
+
+// Count returns what the clock showed: the time since its epoch, as it counts it. It fails as Read does.
+func (f *Field) Count(packet []byte) (time.Duration, bool) {
+	form, code, ok := f.find(packet)
+	if !ok {
+		return 0, false
 	}
-	return f.readCUC(code)
+	t, ok := form.read(code)
+	elapsed, _ := form.elapsed(t)
+	return time.Duration(elapsed), ok && elapsed <= math.MaxInt64
+}
+
+// find returns a packet's T-field, and its form.
+func (f *Field) find(packet []byte) (form Field, code []byte, ok bool) {
+	if f.Validate() != nil || len(packet) <= f.Offset {
+		return form, nil, false
+	}
+	form, code = *f, packet[f.Offset:]
+	if f.PField {
+		code = form.readPreamble(code)
+	}
+	if len(code) < form.timeLength() {
+		return form, nil, false
+	}
+	return form, code[:form.timeLength()], true
+}
+
+func (f *Field) read(code []byte) (tai.Time, bool) {
+	switch f.Code {
+	case CDS:
+		return f.readCDS(code)
+	case WISE:
+		return f.readTicks(code)
+	default:
+		return f.readCUC(code)
+	}
 }
 
 var errRange = errors.New("the time is before the epoch, or too late for the field's width")
@@ -105,10 +157,17 @@ func (f *Field) Put(packet []byte, t tai.Time) error {
 		return fmt.Errorf("a packet of %d bytes has no room for a time code at byte %d", len(packet), f.Offset)
 	}
 	code := packet[f.Offset:][:f.Length()]
-	if f.Code == CDS {
-		return f.putCDS(code, t)
+	if f.PField {
+		f.putPreamble(code)
 	}
-	return f.putCUC(code, t)
+	switch code = code[f.preambleLength():]; f.Code {
+	case CDS:
+		return f.putCDS(code, t)
+	case WISE:
+		return f.putTicks(code, t)
+	default:
+		return f.putCUC(code, t)
+	}
 }
 
 func (f *Field) coarse() int {
