@@ -37,6 +37,7 @@ bench:
 	go run ./bench/decode
 	go run ./bench/pipeline
 	go run ./bench/command
+	go run ./bench/reprocess
 
 lint: $(LINT)
 	$(LINT) run ./...

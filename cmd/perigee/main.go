@@ -66,6 +66,8 @@ func newRootCommand() *cobra.Command {
 		newIngestCommand(),
 		newQueryCommand(),
 		newFilesCommand(),
+		newReplayCommand(),
+		newReprocessCommand(),
 		newEventsCommand(),
 		newArchiveCommand(),
 		newGetCommand(),

@@ -17,17 +17,18 @@ func newTailCommand() *cobra.Command {
 		Short: "Print a topic's records as JSON Lines",
 		Long: `Print a topic's records as they come, one JSON object a line.
 
-The topics include packets, parameters, alarms, events, rejects and frames.`,
+The topics include packets, parameters, alarms, events, rejects, frames and replay.`,
 		Example: "  perigee tail alarms\n  perigee tail rejects --from-start --no-follow",
 		Args:    cobra.ExactArgs(1),
 	}
 	flags := addURLFlag(cmd)
 	cmd.Flags().StringVarP(&flags.spacecraft, "spacecraft", "s", "", "only the records of the spacecraft with this `name`")
+	only := cmd.Flags().String("stream", "", "only the records of the stream or the replay with this `id`")
 	fromStart := cmd.Flags().Bool("from-start", false, "begin with the oldest record that is kept")
 	noFollow := cmd.Flags().Bool("no-follow", false, "stop at the topic's end")
 	count := cmd.Flags().UintP("count", "n", 0, "stop after this many records")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		query := url.Values{"spacecraft": {flags.spacecraft}}
+		query := url.Values{"spacecraft": {flags.spacecraft}, "stream": {*only}}
 		if *fromStart || *noFollow {
 			query.Set("from", "start")
 		}

@@ -28,6 +28,7 @@ const (
 	Rejects            Topic = "rejects"
 	PlaybackPackets    Topic = "playback.packets"
 	PlaybackParameters Topic = "playback.parameters"
+	Replay             Topic = "replay"
 )
 
 // The topics by which the replicas of the commanding service talk to each other.
@@ -38,7 +39,7 @@ const (
 
 // Topics lists the standard topics.
 func Topics() []Topic {
-	return []Topic{Frames, Packets, Parameters, Alarms, Commands, Uplink, CLCWs, Events, Catalog, Rejects, PlaybackPackets, PlaybackParameters}
+	return []Topic{Frames, Packets, Parameters, Alarms, Commands, Uplink, CLCWs, Events, Catalog, Rejects, PlaybackPackets, PlaybackParameters, Replay}
 }
 
 // Name returns a topic's name in Kafka.
@@ -178,7 +179,7 @@ func (b *Bus) describe(topic Topic, partitions int) kafka.TopicConfig {
 		c.NumPartitions = 1
 		set("retention.ms", -1)
 		set("retention.bytes", -1)
-	case topic == CommandLeases || topic == CommandRequests:
+	case topic == CommandLeases || topic == CommandRequests || topic == Replay:
 		const hour = 3600_000
 		set("retention.ms", hour)
 		set("segment.ms", hour)

@@ -16,6 +16,8 @@ type Sample struct {
 	record.Sample
 	Packet   bus.ID
 	Database string
+	// Container is the deepest one that the packet matched.
+	Container string
 }
 
 // sampleQuery is the state that all the cursors of one query share.
@@ -176,6 +178,7 @@ func (c *sampleCursor) emit() error {
 	q, row := c.query, c.entries[c.done].row
 	repeat := q.repeats(&c.at, content{c.places[row].time, uint64(c.hashes.Words[row])})
 	q.sample.Time, q.sample.Packet, q.sample.Database = c.at.time, c.at.id, c.segment.Database
+	q.sample.Container = c.segment.Container
 	for ; c.done < len(c.entries); c.done++ {
 		e := c.entries[c.done]
 		if e.row != row || e.time != c.at.time {

@@ -33,6 +33,8 @@ func (a *archive) Routes(router *api.Router) {
 	api.Handle(router, "GET"+prefix+"frames", readFrameRequest, a.queryFrames)
 	api.Handle(router, "GET"+prefix+"streams/{stream}", readStream, a.progress)
 	a.files.Routes(router)
+	a.routeReplays(router)
+	a.routeReprocessing(router)
 }
 
 // scope is what every query says.

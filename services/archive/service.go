@@ -13,6 +13,8 @@ import (
 
 	"github.com/perigee-ground/perigee/internal/bus"
 	mission "github.com/perigee-ground/perigee/internal/config"
+	"github.com/perigee-ground/perigee/internal/replay"
+	"github.com/perigee-ground/perigee/internal/reprocess"
 	"github.com/perigee-ground/perigee/internal/service"
 	"github.com/perigee-ground/perigee/internal/store"
 	"github.com/perigee-ground/perigee/services/archive/files"
@@ -64,6 +66,8 @@ type archive struct {
 	store    *store.Store
 	files    *files.Service
 	started  time.Time
+	player   *replay.Player
+	jobs     *reprocess.Jobs
 	// behind counts the partitions that have yet to read again what the last owner held in memory.
 	behind atomic.Int32
 
@@ -79,7 +83,7 @@ func New(config Config, env service.Env) (service.Service, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &archive{
+	a := &archive{
 		Env: env, interval: cmp.Or(config.WriteInterval, 30*time.Second), started: time.Now(),
 		store:   store.New(storage, cmp.Or(config.MemoryBytes, 48<<20)),
 		frames:  env.Counter("perigee.archive.frames", "Transfer frames taken into the archive"),
@@ -89,10 +93,14 @@ func New(config Config, env service.Env) (service.Service, error) {
 		logged:  env.Counter("perigee.archive.logged", "Logged records, such as the steps of commands, taken into the archive"),
 		repeats: env.Counter("perigee.archive.repeats", "Records dropped because the archive had their id"),
 		skipped: env.Counter("perigee.archive.skipped", "Ordinals that were missing when a later one came"),
-	}, nil
+	}
+	a.player, a.jobs = replay.NewPlayer(env.Bus), reprocess.NewJobs(a.store, storage, a.announceJob)
+	return a, nil
 }
 
 func (a *archive) Run(ctx context.Context) error {
+	defer a.jobs.Close()
+	defer a.player.Close()
 	producer := a.Bus.NewProducer()
 	defer producer.Close()
 	consumers, ctx := errgroup.WithContext(ctx)

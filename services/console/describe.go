@@ -73,6 +73,11 @@ func (d *describer) value(ctx context.Context, r *bus.Record) (any, error) {
 	switch d.topic {
 	case bus.Parameters, bus.PlaybackParameters:
 		return d.parameters(ctx, r)
+	case bus.Replay:
+		if len(r.Value) == 0 {
+			return nil, nil // the end of a replay
+		}
+		return d.parameters(ctx, r)
 	case bus.Alarms:
 		return describeMessage(r.Value, &pb.AlarmChange{})
 	case bus.Commands:

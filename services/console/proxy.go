@@ -20,6 +20,7 @@ var resources = map[string][]string{
 	"limits": {"spacecraft/{spacecraft}/values", "spacecraft/{spacecraft}/alarms", "spacecraft/{spacecraft}/limits"},
 	"archive": {
 		"spacecraft/{spacecraft}/files",
+		"spacecraft/{spacecraft}/replays", "spacecraft/{spacecraft}/reprocessing",
 		"spacecraft/{spacecraft}/samples", "spacecraft/{spacecraft}/packets", "spacecraft/{spacecraft}/streams", "spacecraft/{spacecraft}/command-history",
 		"spacecraft/{spacecraft}/alarm-history", "spacecraft/{spacecraft}/events", "spacecraft/{spacecraft}/frames",
 	},

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"net/http"
+	"strconv"
 	"strings"
 
 	"github.com/perigee-ground/perigee/internal/api"
@@ -16,6 +17,7 @@ import (
 type tailRequest struct {
 	topic      string
 	spacecraft string // empty for all
+	stream     uint64 // 0 for all
 	from       bus.Start
 	follow     bool
 }
@@ -23,6 +25,12 @@ type tailRequest struct {
 func decodeTailRequest(r *http.Request) (tailRequest, error) {
 	query := r.URL.Query()
 	request := tailRequest{topic: r.PathValue("topic"), spacecraft: query.Get("spacecraft"), from: bus.Last, follow: query.Get("follow") != "false"}
+	if text := query.Get("stream"); text != "" {
+		var err error
+		if request.stream, err = strconv.ParseUint(text, 16, 64); err != nil || request.stream == 0 {
+			return request, fmt.Errorf("a stream's id is 16 hex digits, not %.40q", text)
+		}
+	}
 	switch from := query.Get("from"); from {
 	case "start":
 		request.from = bus.First
@@ -57,8 +65,14 @@ func (c *console) stream(ctx context.Context, topic bus.Topic, request tailReque
 				if spacecraft, _ := bus.SplitKey(records[i].Key); request.spacecraft != "" && spacecraft != request.spacecraft {
 					continue
 				}
+				if request.stream != 0 && records[i].Header.ID.Stream != request.stream {
+					continue
+				}
 				if err := encoder.Encode(describer.describe(ctx, partition, &records[i])); err != nil {
 					return err
+				}
+				if topic == bus.Replay && request.stream != 0 && len(records[i].Value) == 0 {
+					defer stop() // that replay has ended
 				}
 			}
 			defer w.(http.Flusher).Flush()

@@ -8,8 +8,6 @@ import (
 	"github.com/perigee-ground/perigee/internal/bus"
 	"github.com/perigee-ground/perigee/internal/control"
 	"github.com/perigee-ground/perigee/internal/stage"
-	"github.com/perigee-ground/perigee/pkg/ccsds/tai"
-	"github.com/perigee-ground/perigee/pkg/decode"
 )
 
 // obey acts on a control, if it is one of decom's, and leaves the values that it gives in l.decoded.
@@ -18,23 +16,7 @@ func (l *lane) obey(r *bus.Record) error {
 	if err != nil {
 		return fmt.Errorf("%w: %w", stage.ErrBadRecord, err)
 	}
-	l.decoded.Reset()
-	l.decoded.Time = tai.Time(c.GetTime())
-	if set := c.GetSetParameter(); set != nil {
-		setting := decode.Setting{Parameter: set.GetParameter(), Value: set.GetValue()}
-		if err := l.decoder.Set(setting, l.decoded.Time, &l.decoded); err != nil {
-			l.tally.note(decode.Incident{Kind: "parameter.refused", Message: "a parameter was not set: " + err.Error()}, r)
-		}
-		l.tally.noteAll(l.decoder.Incidents(), r)
-	}
-	if c.GetMarker().GetRestateSettings() {
-		l.decoder.Settings(l.decoded.Time, &l.decoded)
-	}
-	if l.Topic == bus.PlaybackPackets {
-		// The real-time record has the samples, and the archive needs them once.
-		l.decoded.Reset()
-		l.decoded.Time = tai.Time(c.GetTime())
-	}
+	l.tally.noteAll(control.Apply(c, l.decoder, l.Topic == bus.PlaybackPackets, &l.decoded), r)
 	l.decoded.PacketHash = xxhash.Sum64String(r.Header.Control)
 	return nil
 }
