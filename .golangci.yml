@@ -29,9 +29,19 @@ linters:
             - {pkg: github.com/redis, desc: pkg knows no Redis}
             - {pkg: github.com/go-kit, desc: pkg knows no HTTP server}
         services:
-          files: ["**/internal/**", "**/services/**", "!$test"]
-          deny:
+          files: ["**/internal/**", "**/services/**", "!**/services/archive/**", "!**/services/console/**", "!$test"]
+          deny: &services
             - {pkg: github.com/perigee-ground/perigee/services, desc: services meet only on Kafka and in cmd}
+        archive:
+          files: ["**/services/archive/**", "!$test"]
+          list-mode: lax
+          allow: [github.com/perigee-ground/perigee/services/archive/]
+          deny: *services
+        console:
+          files: ["**/services/console/**", "!$test"]
+          list-mode: lax
+          allow: [github.com/perigee-ground/perigee/services/console/]
+          deny: *services
   exclusions:
     presets: [std-error-handling]
 issues:
