@@ -20,7 +20,7 @@ const simBitErrorRate = 2e-4
 type simFlags struct {
 	options             sim.Options
 	listen, uplink, out string
-	count               int
+	count, cycles       int
 	packets             bool
 }
 
@@ -31,11 +31,15 @@ func newSimCommand() *cobra.Command {
 		Short: "Simulate the spacecraft of examples/wise and its ground station",
 		Long: `Sim sends a simulated spacecraft's housekeeping, as 1264-byte CADUs with channel
 errors, to whoever connects. The spacecraft obeys the CLTUs that come to --uplink,
-and prints a line for each command and file. With --out, sim writes a capture instead.`,
+and prints a line for each command and file. With --out, sim writes a capture instead.
+
+With --pass, it sends one pass on all six virtual channels, with images, recordings,
+files and known losses, and prints as JSON what a perfect receiver gets of it.`,
 		Example: `  perigee sim &
   perigee up examples/wise/mission.yaml
 
-  perigee sim --out pass.bin --count 600 --start 2026-12-21T08:30:00Z`,
+  perigee sim --out pass.bin --count 600 --start 2026-12-21T08:30:00Z
+  perigee sim --pass 6 > losses.json`,
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error { return f.run(cmd) },
 	}
@@ -53,6 +57,10 @@ and prints a line for each command and file. With --out, sim writes a capture in
 	flags.Func("start", "the `time` of the first packet (default now)", func(text string) error {
 		return f.options.Start.UnmarshalText([]byte(text))
 	})
+	flags.IntVar(&f.cycles, "pass", 0, "send one pass of this many image `cycles`, and stop")
+	for _, other := range []string{"uplink", "cop1", "frame-loss", "count", "packets", "bit-error-rate"} {
+		cmd.MarkFlagsMutuallyExclusive("pass", other)
+	}
 	cmd.MarkFlagsMutuallyExclusive("listen", "out")
 	cmd.MarkFlagsMutuallyExclusive("uplink", "out")
 	return cmd
@@ -67,6 +75,8 @@ func (f *simFlags) run(cmd *cobra.Command) error {
 		return usageError{err}
 	case f.count < 1:
 		return usagef("--count must be at least 1")
+	case cmd.Flags().Changed("pass") && (f.cycles < 1 || f.cycles > sim.MaxCycles):
+		return usagef("--pass must be from 1 to %d", sim.MaxCycles)
 	case f.out == "-":
 		return f.write(cmd, cmd.OutOrStdout())
 	case f.out != "":
@@ -75,6 +85,8 @@ func (f *simFlags) run(cmd *cobra.Command) error {
 			return err
 		}
 		return errors.Join(f.write(cmd, file), file.Close())
+	case f.cycles > 0:
+		return f.servePass(cmd)
 	case f.packets || cmd.Flags().Changed("count"):
 		return usagef("--packets and --count need --out")
 	}
@@ -88,6 +100,9 @@ func (f *simFlags) run(cmd *cobra.Command) error {
 }
 
 func (f *simFlags) write(cmd *cobra.Command, w io.Writer) error {
+	if f.cycles > 0 {
+		return f.writePass(cmd, w)
+	}
 	if f.packets {
 		return sim.WritePackets(cmd.Context(), w, f.options, f.count)
 	}
