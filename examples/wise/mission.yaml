@@ -4,9 +4,15 @@ spacecraft:
   - name: wise
     database: wise.xml
     time: VEHICLE_TIME
+    # Each channel counts its packets by itself, and each band starts afresh with each image.
+    sequence:
+      - {apid: 16, key: {bit_offset: 104, bits: 8}}
+      - {apid: 4, key: {bit_offset: 104, bits: 8}}
+      - {apid: 254, key: {bit_offset: 88, bits: 8}, restart: true}
     links:
       - name: downlink
         tcp_client: 127.0.0.1:10015
+        playback_vcs: [1, 10, 38]
         # CADUs of 1264 bytes: the marker, an AOS frame and 160 bytes of parity.
         link:
           asm: 1acffc1d
@@ -27,6 +33,7 @@ spacecraft:
       version: 0
       ground_entity: 1
       spacecraft_entity: 2
+    file_downlink: {apid: 4, header_bytes: 14}
     verification:
       counters:
         codeblocks: CODEBLOCKS
@@ -34,3 +41,14 @@ spacecraft:
         rejected: COMMANDS_REJECTED
     commanding:
       second_person: true
+    products:
+      prefix: WIS
+      channels: [10, 12, 38]
+      recorded_channels: [10]
+      science_apids: [254]
+      apid_bits: 8
+      packet_id_offset: 11
+      csv:
+        - {name: POWER, parameters: [BUS_VOLTAGE, BUS_CURRENT, BATTERY_CHARGE]}
+    # To send each pass's files on:
+    # delivery: {name: operations, folder: delivered}

@@ -31,7 +31,7 @@ func connect(ctx context.Context, to config.Destination) (target, error) {
 	case to.SFTP != nil:
 		return dialSFTP(ctx, to.SFTP)
 	case to.Bucket != "":
-		return openBucket(ctx, to.Bucket)
+		return openBucket(to.Bucket)
 	}
 	return openFolder(to.Folder)
 }

@@ -22,7 +22,7 @@ const (
 	slowRecordedVC = 1
 	slowFileVC     = 2
 	recordedVC     = 10
-	fileVC         = 12
+	fastFileVC     = 12
 	scienceVC      = 38
 )
 
@@ -132,7 +132,7 @@ func (r *recorder) fill(cycle int, report *PassReport) error {
 		return err
 	}
 	r.queueImages(cycle, stamp, report)
-	for _, vc := range []int{slowFileVC, fileVC} {
+	for _, vc := range []int{slowFileVC, fastFileVC} {
 		if err := r.queueFile(cycle, vc, stamp, report); err != nil {
 			return err
 		}
@@ -151,8 +151,9 @@ func (r *recorder) fill(cycle int, report *PassReport) error {
 }
 
 func timeStamp(t tai.Time) ([]byte, error) {
-	stamp := make([]byte, 5)
-	return stamp, timecode.Field{Code: timecode.CUC, Coarse: 4, Fine: 1}.Put(stamp, t)
+	clock := timecode.Field{Code: timecode.CUC, Coarse: 4, Fine: 1}
+	stamp := make([]byte, clock.Length())
+	return stamp, clock.Put(stamp, t)
 }
 
 func (r *recorder) noise(length int) []byte {
