@@ -9,7 +9,7 @@ import (
 )
 
 func TestDelivery(t *testing.T) {
-	database := testkit.WriteFile(t, "db.xml", nil)
+	database := testkit.WriteFile(t, "db.xml", "")
 	load := func(destinations string) (*Mission, error) {
 		return parseMission(filepath.Join("ops", "mission.yaml"), []byte("spacecraft:\n  - name: a\n    database: "+database+"\n    delivery: "+destinations))
 	}
