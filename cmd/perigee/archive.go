@@ -8,6 +8,6 @@ func newArchiveCommand() *cobra.Command {
 		Short:   "Look after the archive's files",
 		Example: "  perigee archive backup /mnt/backup",
 	}
-	cmd.AddCommand()
+	cmd.AddCommand(newArchiveBackupCommand(), newArchiveRestoreCommand())
 	return cmd
 }

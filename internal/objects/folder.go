@@ -109,6 +109,9 @@ func (f Folder) ReadAt(_ context.Context, name string, p []byte, offset int64) e
 func (f Folder) List(_ context.Context, folder string) ([]string, error) {
 	var names []string
 	err := fs.WalkDir(os.DirFS(string(f)), folder, func(name string, entry fs.DirEntry, err error) error {
+		if name == "lost+found" { // only root can read it, at the top of a disk
+			return fs.SkipDir
+		}
 		if err == nil && !entry.IsDir() {
 			names = append(names, name)
 		}

@@ -4,7 +4,9 @@ package objects
 
 import (
 	"context"
+	"fmt"
 	"io"
+	"path/filepath"
 	"strings"
 )
 
@@ -38,6 +40,18 @@ func Open(location string) (Store, error) {
 		return nil, err
 	}
 	return bucket, nil
+}
+
+// Overlap reports whether one store is the other, or lies inside it.
+func Overlap(a, b Store) bool {
+	place := func(s Store) string {
+		if folder, isFolder := s.(Folder); isFolder {
+			absolute, _ := filepath.Abs(string(folder))
+			return strings.TrimSuffix(filepath.ToSlash(absolute), "/") + "/"
+		}
+		return fmt.Sprint(s, "/")
+	}
+	return strings.HasPrefix(place(a), place(b)) || strings.HasPrefix(place(b), place(a))
 }
 
 // ReaderAt adapts a function such as a Store's ReadAt, which fills p or fails, to CreateFrom.

@@ -6,6 +6,7 @@ import (
 	"os"
 	"time"
 
+	"github.com/perigee-ground/perigee/internal/backup"
 	"github.com/perigee-ground/perigee/internal/objects"
 )
 
@@ -18,13 +19,16 @@ func openStorage(location string) (objects.Store, error) {
 	if err != nil {
 		return nil, fmt.Errorf("the archive: %w", err)
 	}
+	ctx, cancel := context.WithTimeout(context.Background(), checkTimeout)
+	defer cancel()
 	if _, isFolder := storage.(objects.Folder); isFolder {
 		// Nothing is written, so that history can be read from a disk that is full.
 		err = os.MkdirAll(location, 0o755)
 	} else {
-		ctx, cancel := context.WithTimeout(context.Background(), checkTimeout)
-		defer cancel()
 		err = objects.CheckCreate(ctx, storage)
+	}
+	if err == nil {
+		err = backup.CheckWhole(ctx, storage)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("the archive: %w", err)
