@@ -10,6 +10,7 @@ import (
 
 	"golang.org/x/time/rate"
 
+	"github.com/perigee-ground/perigee/internal/api"
 	"github.com/perigee-ground/perigee/pkg/ccsds/tai"
 	"github.com/perigee-ground/perigee/pkg/record/pb"
 )
@@ -30,6 +31,7 @@ const (
 	linkRefused    eventKind = "link.refused"
 	linkLocked     eventKind = "link.locked"
 	linkUnlocked   eventKind = "link.unlocked"
+	contactStarted eventKind = api.ContactStarted
 	framesGap      eventKind = "frames.gap"
 	framesRejected eventKind = "frames.rejected"
 	packetsGap     eventKind = "packets.gap"
@@ -51,7 +53,7 @@ const (
 
 func (k eventKind) severity() (pb.Severity, slog.Level) {
 	switch k {
-	case linkUp, linkLocked, fileTaken, spoolDrained:
+	case linkUp, contactStarted, linkLocked, fileTaken, spoolDrained:
 		return pb.Severity_SEVERITY_INFO, slog.LevelInfo
 	case fileRefused, spoolFailing, spoolOverflow, spoolDamaged, spoolSetAside, streamFailing:
 		return pb.Severity_SEVERITY_ERROR, slog.LevelError

@@ -38,6 +38,8 @@ type outbox struct {
 	spooling      bool
 	refusal       error // why the spool took nothing, until the next tend
 	damaged       int64
+	// flights counts those taken from memory, with the spool empty.
+	flights uint64
 }
 
 type buffer struct {
@@ -145,6 +147,7 @@ func (o *outbox) take() (data []byte, spooled bool) {
 		return nil, true
 	}
 	o.flight, o.pending = o.pending, o.flight
+	o.flights++
 	return o.flight.data, false
 }
 

@@ -21,8 +21,8 @@ type pipeline struct {
 	settings *config.Link
 	emit     func(*entry)
 	notes    notebook
-	// liveFrame, if set, sees each real-time frame.
-	liveFrame func(*frame.Frame)
+	// anyFrame, if set, sees each frame, and liveFrame each real-time one.
+	anyFrame, liveFrame func(*frame.Frame)
 
 	// One of these three is the Writer.
 	splitter *packet.Splitter
@@ -100,6 +100,9 @@ func (p *pipeline) frame(f *frame.Frame) {
 	to := p.routeOf(f)
 	if p.settings.PublishFrames {
 		p.put(to|isFrame, 0, f, nil, f.Bytes)
+	}
+	if p.anyFrame != nil {
+		p.anyFrame(f)
 	}
 	if p.liveFrame != nil && to != playback {
 		p.liveFrame(f)

@@ -65,6 +65,7 @@ type ingest struct {
 	lock        *flock.Flock
 	uploadSlots chan struct{}
 	sent        *history
+	contacts    *contactBook
 
 	events        chan *pb.Event
 	eventsDropped atomic.Int64
@@ -108,6 +109,7 @@ func New(config Config, env service.Env) (service.Service, error) {
 		s.byName[craft.Name] = craft
 	}
 	s.warnOfStrandedSpools()
+	s.contacts = s.openContactBook()
 	s.stopping, s.stop = context.WithCancel(context.Background())
 	return s, nil
 }
@@ -168,6 +170,7 @@ func (s *ingest) Run(ctx context.Context) error {
 	var senders errgroup.Group
 	linksDone, sendersDone := make(chan struct{}), make(chan struct{})
 	reports.Go(func() { s.sendEvents(sending, sendersDone) })
+	reports.Go(func() { s.contacts.run(sending, sendersDone) })
 	reports.Go(func() { s.sendCLCWs(s.stopping) })
 	for _, craft := range s.crafts {
 		for _, outbox := range craft.outboxes {
@@ -201,12 +204,14 @@ func (s *ingest) startLinks(links *sync.WaitGroup) error {
 	for _, craft := range s.crafts {
 		links.Go(func() { craft.followStreams(s.stopping) })
 		for _, source := range craft.sources {
-			run, err := source.open()
-			if err != nil {
-				s.stop()
-				return fmt.Errorf("link %s of %s: %w", source.Name, craft.Name, err)
+			for _, open := range []func() (func(context.Context), error){source.open, source.openStatusServer} {
+				run, err := open()
+				if err != nil {
+					s.stop()
+					return fmt.Errorf("link %s of %s: %w", source.Name, craft.Name, err)
+				}
+				links.Go(func() { run(s.stopping) })
 			}
-			links.Go(func() { run(s.stopping) })
 		}
 	}
 	s.listening.Store(true)

@@ -41,6 +41,7 @@ func newSession(source *source) (*session, error) {
 	s.pipeline, err = source.craft.newPipeline(&source.Link, source.format.Load(), streams, func(e *entry) { s.batches[e.route&playback].add(&s.from, e) })
 	if err == nil {
 		s.pipeline.notes.events = source.events
+		s.pipeline.anyFrame = func(f *frame.Frame) { source.contacts.frame(source.Frames.FrameType, f, s.from.received) }
 		watch := newCLCWWatch(source)
 		s.pipeline.liveFrame = func(f *frame.Frame) { watch.see(f, s.from.received) }
 	}
@@ -52,7 +53,7 @@ func newSession(source *source) (*session, error) {
 func (s *session) receive(data []byte, ends bool) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	craft := s.source.craft
+	craft, packets := s.source.craft, s.pipeline.tally.packets
 	if len(data) > 0 {
 		s.from.received = tai.Now()
 		s.from.database, _ = craft.service.versions.Active(craft.Name)
@@ -64,6 +65,7 @@ func (s *session) receive(data []byte, ends bool) {
 		s.pipeline.flush()
 	}
 	s.flushed, s.stale = ends, true
+	s.source.contacts.read(data, s.pipeline.tally.packets > packets, s.from.received)
 
 	for r := range s.batches {
 		b := &s.batches[r]

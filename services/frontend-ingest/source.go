@@ -28,6 +28,7 @@ type source struct {
 	craft    *spacecraft
 	kind     string
 	events   *reporter
+	contacts *contactWatch
 	lastData atomic.Int64
 	// format is nil unless the link has the frames of a stream.
 	format atomic.Pointer[stream.Format]
@@ -42,7 +43,7 @@ type source struct {
 }
 
 func (c *spacecraft) newSource(settings config.Link) *source {
-	s := &source{Link: settings, craft: c, events: c.newReporter("link", settings.Name)}
+	s := &source{Link: settings, craft: c, events: c.newReporter("link", settings.Name), contacts: newContactWatch(settings.Contact)}
 	if s.kind, s.address = settings.Transport(); s.kind == "" {
 		s.kind = config.UploadLink
 	}
@@ -134,6 +135,7 @@ func (s *source) tend(final bool) {
 		}
 		session.review(session.busy)
 	}
+	s.tendContact(final)
 	s.events.summarize(final)
 }
 

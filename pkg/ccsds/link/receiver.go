@@ -128,6 +128,14 @@ func (r *Receiver) Report() Report {
 	return report
 }
 
+// LockLosses returns how often the markers of a stream in lock were lost.
+func (r *Receiver) LockLosses() uint64 {
+	if marked, ok := r.framer.(*markedFramer); ok {
+		return uint64(marked.Stats().LockLosses)
+	}
+	return 0
+}
+
 type fault uint8
 
 const (

@@ -119,8 +119,23 @@ func (t *Transmitter) transmit(vc int, f *frame.Frame) {
 	t.channels[vc].count++
 	t.masterCount++
 
+	t.layout.Build(t.unit[len(t.config.ASM):], f)
+	t.code()
+}
+
+// Resend emits a finished frame, such as one that a Receiver gave, with its marker and parity.
+func (t *Transmitter) Resend(f []byte) error {
+	if len(f) != t.config.FrameLength {
+		return fmt.Errorf("the frame has %d bytes, and those of this link have %d", len(f), t.config.FrameLength)
+	}
+	copy(t.unit[len(t.config.ASM):], f)
+	t.code()
+	return nil
+}
+
+// code completes the frame in t.unit, and emits it.
+func (t *Transmitter) code() {
 	block := t.unit[copy(t.unit, t.config.ASM):]
-	t.layout.Build(block, f)
 	if t.rs != nil {
 		t.rs.Encode(block)
 	}
