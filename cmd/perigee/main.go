@@ -65,6 +65,7 @@ func newRootCommand() *cobra.Command {
 		newCmdCommand(),
 		newIngestCommand(),
 		newQueryCommand(),
+		newProductsCommand(),
 		newFilesCommand(),
 		newReplayCommand(),
 		newReprocessCommand(),

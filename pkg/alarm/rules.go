@@ -50,6 +50,8 @@ type Rules struct {
 	problems mdb.Problems
 	// spans has the outermost dimensions of the array fields whose type settles them.
 	spans map[uint32][]mdb.Dimension
+	// defaults has the static ranges of the default alarms.
+	defaults map[uint32]*mdb.AlarmRanges
 }
 
 // fieldRule is all that checking needs to know of a field with no alarm.
@@ -81,7 +83,7 @@ func Compile(db *mdb.Database, dict *record.Dictionary) (*Rules, error) {
 	if !slices.EqualFunc(table.Leaves, dict.Fields, func(leaf fields.Leaf, field record.Field) bool { return leaf.Name == field.Name }) {
 		return nil, errors.New("the dictionary is not that of this database")
 	}
-	rules := &Rules{dict: dict, byField: make([]fieldRule, len(dict.Fields)), spans: arraySpans(db, table)}
+	rules := &Rules{dict: dict, byField: make([]fieldRule, len(dict.Fields)), spans: arraySpans(db, table), defaults: map[uint32]*mdb.AlarmRanges{}}
 	c := &compiler{conditions: condition.NewCompiler(table, dict), problems: &rules.problems}
 	byType := map[*mdb.DataType]*ruleSet{}
 	for id := range table.Leaves {
@@ -89,6 +91,9 @@ func Compile(db *mdb.Database, dict *record.Dictionary) (*Rules, error) {
 		rules.byField[id].dimensions = int32(field.Dimensions)
 		if of.DefaultAlarm == nil && len(of.ContextAlarms) == 0 {
 			continue
+		}
+		if of.DefaultAlarm != nil && !of.DefaultAlarm.Off {
+			rules.defaults[uint32(id)] = of.DefaultAlarm.StaticRanges
 		}
 		set, done := byType[of]
 		if !done {

@@ -1,6 +1,7 @@
 package product
 
 import (
+	"cmp"
 	"strconv"
 
 	"github.com/perigee-ground/perigee/pkg/alarm"
@@ -12,6 +13,15 @@ const AlarmHeading = "TimeStamp\tColor\tMnemo\tValue\tRL\tYL\tYH\tRH\n"
 
 // Limits are a parameter's limits, as numbers in text. One that it lacks is empty.
 type Limits struct{ RedLow, YellowLow, YellowHigh, RedHigh string }
+
+// LimitsOf takes each colour's limits from the mildest of its levels that has them.
+func LimitsOf(bands map[alarm.Level]alarm.Range) Limits {
+	watch, warning, distress, critical, severe := bands[alarm.Watch], bands[alarm.Warning], bands[alarm.Distress], bands[alarm.Critical], bands[alarm.Severe]
+	return Limits{
+		RedLow: cmp.Or(distress.Min, critical.Min, severe.Min), YellowLow: cmp.Or(watch.Min, warning.Min),
+		YellowHigh: cmp.Or(watch.Max, warning.Max), RedHigh: cmp.Or(distress.Max, critical.Max, severe.Max),
+	}
+}
 
 // Alarm is a change of alarm state.
 type Alarm struct {

@@ -48,6 +48,12 @@ func (n Names) Packets(id string) string { return n.name(n.Facility, "PKT_"+id, 
 // ChannelPackets names the file of one channel's packets (TLM_Packet_ID and Rec_HK_Data).
 func (n Names) ChannelPackets(vc int) string { return n.Packets(fmt.Sprintf("VC%02d", vc)) }
 
+// Image names the file of one science image, which is no product of the document.
+func (n Names) Image(image string) string { return n.name(n.Facility, "IMG_"+image, "bin") }
+
+// ImageList names the list of a pass's images.
+func (n Names) ImageList() string { return n.name(n.Facility, "IMG_LIST", "csv") }
+
 // Values names the file of one set of values, such as SSOH (TLM_CSVF).
 func (n Names) Values(set string) string { return n.name(controlCentre, set, "csv") }
 
