@@ -21,10 +21,14 @@ type Route struct {
 
 // Packet is a raw packet in a query's answer. It is valid only during the call that gets it.
 type Packet struct {
-	ID       bus.ID
-	Received tai.Time
-	APID     uint32
-	Data     []byte
+	ID             bus.ID
+	Received       tai.Time
+	APID           uint32
+	Data           []byte
+	Link, Database string
+	// Framed says that it came in a transfer frame of channel VC.
+	Framed bool
+	VC     int
 }
 
 // Packets calls yield for each packet of these APIDs (of all, if none is given)
@@ -34,6 +38,7 @@ func (v *View) Packets(ctx context.Context, apids []uint32, from, to tai.Time, y
 	wanted := func(s *segment) bool { return len(apids) == 0 || s.holdsAny(apids) }
 	return v.merge(ctx, from, to, wanted, func(r *groupReader) cursor {
 		c := &packetCursor{places: r.places(columnReceived), apids: r.column(columnAPID), data: r.column(columnPacket), row: -1, yield: yield}
+		c.links, c.vcs, c.databases = r.column(columnLink), r.column(columnVC), r.column(columnDatabase)
 		c.wanted = func(at *place, apid uint32) bool {
 			return from <= at.time && at.time <= to && (len(apids) == 0 || slices.Contains(apids, apid)) && !v.hides(r.segment, at.id)
 		}
@@ -42,12 +47,12 @@ func (v *View) Packets(ctx context.Context, apids []uint32, from, to tai.Time, y
 }
 
 type packetCursor struct {
-	places      []place
-	apids, data *columnar.Column
-	row         int
-	wanted      func(*place, uint32) bool
-	yield       func(*Packet) error
-	packet      Packet
+	places                             []place
+	apids, data, links, vcs, databases *columnar.Column
+	row                                int
+	wanted                             func(*place, uint32) bool
+	yield                              func(*Packet) error
+	packet                             Packet
 }
 
 func (c *packetCursor) next() *place {
@@ -62,6 +67,14 @@ func (c *packetCursor) next() *place {
 
 func (c *packetCursor) emit() error {
 	at := &c.places[c.row]
-	c.packet = Packet{at.id, at.received, uint32(c.apids.Words[c.row]), c.data.Blob(c.row)}
-	return c.yield(&c.packet)
+	p := &c.packet
+	p.ID, p.Received, p.APID, p.Data = at.id, at.received, uint32(c.apids.Words[c.row]), c.data.Blob(c.row)
+	if link, database := c.links.Blob(c.row), c.databases.Blob(c.row); p.Link != string(link) || p.Database != string(database) {
+		p.Link, p.Database = string(link), string(database)
+	}
+	start, end := c.vcs.Row(c.row)
+	if p.Framed, p.VC = start < end, 0; p.Framed {
+		p.VC = int(c.vcs.Words[start])
+	}
+	return c.yield(p)
 }

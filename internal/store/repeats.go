@@ -22,6 +22,7 @@ type repeated struct {
 	applied    uint64
 	copies     idSet
 	withCopies bool
+	only       func(bus.ID) bool
 }
 
 // WithCopies has a view of packets also answer with those that had come by
@@ -64,7 +65,7 @@ func (v *View) learnRepeats(ctx context.Context, p *picture, kind Kind, spacecra
 
 // hides reports whether a row is superseded, or is the copy of a packet that came first by another route.
 func (v *View) hides(s *segment, id bus.ID) bool {
-	return !v.withCopies && (s.Copies || len(v.copies) > 0 && v.copies.has(id)) || v.superseded(s, id)
+	return !v.withCopies && (s.Copies || len(v.copies) > 0 && v.copies.has(id)) || v.superseded(s, id) || v.only != nil && !v.only(id)
 }
 
 // superseded reports whether a row has been reprocessed, or came as playback and then live with the same id.
@@ -80,7 +81,7 @@ func (v *View) superseded(s *segment, id bus.ID) bool {
 
 // mayHide is false only if hides is false for all of a segment's rows.
 func (v *View) mayHide(s *segment) bool {
-	return s.Copies || v.copies.touches(s.Streams) ||
+	return v.only != nil || s.Copies || v.copies.touches(s.Streams) ||
 		s.playback() && slices.ContainsFunc(s.Streams, func(stream uint64) bool { return v.both[stream] }) ||
 		slices.ContainsFunc(v.replaced, func(r replaced) bool {
 			return r.Generation > s.Generation && (s.unsettled || r.Generation > v.applied) && r.IDs.touches(s.Streams)

@@ -24,6 +24,7 @@ const maxQueryBytes = 4 << 20
 
 func (a *archive) Routes(router *api.Router) {
 	const prefix = " /api/v1/spacecraft/{spacecraft}/"
+	a.products.Routes(router)
 	api.Handle(router, "GET"+prefix+"samples", readSampleRequest, a.querySamples)
 	api.Handle(router, "POST"+prefix+"samples", readSampleRequest, a.querySamples)
 	api.Handle(router, "GET"+prefix+"packets", readPacketRequest, a.queryPackets)

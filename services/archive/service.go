@@ -18,6 +18,7 @@ import (
 	"github.com/perigee-ground/perigee/internal/service"
 	"github.com/perigee-ground/perigee/internal/store"
 	"github.com/perigee-ground/perigee/services/archive/files"
+	"github.com/perigee-ground/perigee/services/archive/products"
 )
 
 // Config holds the archive's settings.
@@ -30,7 +31,7 @@ type Config struct {
 	// that holds it can answer with it at once, and others only after that.
 	// The default is 30 s; playback and logged records wait 3 s at most.
 	WriteInterval time.Duration
-	// Mission, if there is one, says which spacecraft send files.
+	// Mission, if there is one, says which spacecraft send files, and what their pass products are.
 	Mission *mission.Mission
 }
 
@@ -65,6 +66,7 @@ type archive struct {
 	interval time.Duration
 	store    *store.Store
 	files    *files.Service
+	products *products.Maker
 	started  time.Time
 	player   *replay.Player
 	jobs     *reprocess.Jobs
@@ -95,6 +97,7 @@ func New(config Config, env service.Env) (service.Service, error) {
 		skipped: env.Counter("perigee.archive.skipped", "Ordinals that were missing when a later one came"),
 	}
 	a.player, a.jobs = replay.NewPlayer(env.Bus), reprocess.NewJobs(a.store, storage, a.announceJob)
+	a.products = products.New(products.Config{Mission: config.Mission, Objects: storage, Store: a.store, View: a.view}, env)
 	return a, nil
 }
 
@@ -116,6 +119,7 @@ func (a *archive) Run(ctx context.Context) error {
 		consumers.Go(func() error { return a.Bus.Consume(ctx, consumer) })
 	}
 	consumers.Go(func() error { return a.files.Run(ctx) })
+	consumers.Go(func() error { return a.products.Run(ctx) })
 	return consumers.Wait()
 }
 

@@ -19,7 +19,7 @@ var resources = map[string][]string{
 	"decom":  {"spacecraft/{spacecraft}/settings"},
 	"limits": {"spacecraft/{spacecraft}/values", "spacecraft/{spacecraft}/alarms", "spacecraft/{spacecraft}/limits"},
 	"archive": {
-		"spacecraft/{spacecraft}/files",
+		"spacecraft/{spacecraft}/files", "spacecraft/{spacecraft}/products", "spacecraft/{spacecraft}/contacts",
 		"spacecraft/{spacecraft}/replays", "spacecraft/{spacecraft}/reprocessing",
 		"spacecraft/{spacecraft}/samples", "spacecraft/{spacecraft}/packets", "spacecraft/{spacecraft}/streams", "spacecraft/{spacecraft}/command-history",
 		"spacecraft/{spacecraft}/alarm-history", "spacecraft/{spacecraft}/events", "spacecraft/{spacecraft}/frames",
