@@ -39,7 +39,7 @@ func played(s *system, lines []byte) string {
 }
 
 func TestReplayIsAStreamOfItsOwn(t *testing.T) {
-	s := up(t, counterDatabase(t))
+	s := up(t, "--db", counterDatabase(t))
 	const hot = 200 // 90 degC, which is critical
 	s.ingest(slices.Concat(readings(0, 2), reading(2, hot), readings(3, 6)))
 	others := func() []byte {
@@ -84,7 +84,7 @@ func (s *system) pushEdited(path string, edits ...string) (file, version string)
 func TestReprocessingSurvivesAKill(t *testing.T) {
 	t.Parallel()
 	s := newSystem(t)
-	process := s.up(counterDatabase(t))
+	process := s.up("--db", counterDatabase(t))
 	s.ingest(readings(0, 5))
 	_, version := s.pushEdited(counterDatabase(t), `coefficient="-10"`, `coefficient="-5"`)
 	s.must(contains(s.run("reprocess", "--from", "2017-01-01T00:00:01", "--to", "2017-01-01T00:00:02", "--database", version[:8],
@@ -105,7 +105,7 @@ func TestReprocessingSurvivesAKill(t *testing.T) {
 		return contains(s.run("tail", "events", "--no-follow"), "reprocess.started", "reprocess.finished", "flight-director")
 	})
 	process.Stop(os.Kill)
-	s.up(counterDatabase(t))
+	s.up("--db", counterDatabase(t))
 	testkit.Eventually(t, check)
 	s.must(contains(s.run("reprocess", "list"), "finished", "flight-director", version))
 	if _, err := output(s.command("reprocess", "--all", "--database", "0123456789")); err == nil {
@@ -115,7 +115,7 @@ func TestReprocessingSurvivesAKill(t *testing.T) {
 
 func TestReprocessingEqualsOfflineDecoding(t *testing.T) {
 	database, packets := testkit.Shared(t, "corpus", "decode", "jpss1", "xtce.xml"), testkit.Shared(t, "corpus", "decode", "jpss1", "packets.bin")
-	s := up(t, database)
+	s := up(t, "--db", database)
 	s.run("ingest", packets, "--wait")
 	before := s.run("query", "*")
 	s.run("reprocess", "--all", "--wait")
@@ -123,7 +123,8 @@ func TestReprocessingEqualsOfflineDecoding(t *testing.T) {
 		t.Fatal("reprocessing with the same version changed the answer")
 	}
 
-	edited, version := s.pushEdited(database, `encoding="IEEE754"`, `encoding="MILSTD_1750A"`)
+	edited, version := s.pushEdited(database, `"ADCFAQ4" parameterTypeRef="ADCFAQ_Type"`, `"Q4" parameterTypeRef="ADGPSPOS_Type"`,
+		`parameterRef="ADCFAQ4"`, `parameterRef="Q4"`)
 	s.run("reprocess", "--all", "--database", version, "--wait")
 	values := func(table []byte, when string) []sample {
 		rows, err := readSamples(bytes.NewReader(table), when)

@@ -1,3 +1,5 @@
+//go:build unix
+
 // Command reprocess measures how fast archived packets are decoded again and
 // their values replaced, from Parquet files to Parquet files, on two cores.
 package main
@@ -13,6 +15,7 @@ import (
 	"path/filepath"
 	"runtime"
 	"runtime/metrics"
+	"syscall"
 	"text/tabwriter"
 	"time"
 
@@ -45,22 +48,30 @@ func report(shared, dir string, samples int64) error {
 		return fmt.Errorf("no reference data; set PERIGEE_SHARED to its folder: %w", err)
 	}
 	table := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)
-	fmt.Fprintln(table, "packets\tvalues\tseconds\trate\tpeak heap")
+	fmt.Fprintln(table, "packets\tvalues\tseconds\trate\tper processor second\tpeak heap")
 	for _, size := range []int64{samples / 10, samples} {
 		r, err := measure(ctx, source, dir, size)
 		if err != nil {
 			return err
 		}
-		seconds := r.took.Seconds()
-		fmt.Fprintf(table, "%d\t%d\t%.1f\t%.1f M values/s\t%d MiB\n", r.Packets, r.Values, seconds, float64(r.Values)/1e6/seconds, r.heap>>20)
+		seconds, millions := r.took.Seconds(), float64(r.Values)/1e6
+		fmt.Fprintf(table, "%d\t%d\t%.1f\t%.1f M values/s\t%.1f M\t%d MiB\n",
+			r.Packets, r.Values, seconds, millions/seconds, millions/r.processor.Seconds(), r.heap>>20)
 	}
 	return table.Flush()
 }
 
 type result struct {
 	api.ReprocessProgress
-	took time.Duration
-	heap uint64
+	took, processor time.Duration
+	heap            uint64
+}
+
+// processorTime shows what other work on the machine has cost the rate.
+func processorTime() time.Duration {
+	var usage syscall.Rusage
+	_ = syscall.Getrusage(syscall.RUSAGE_SELF, &usage) // it fails only on a bad argument
+	return time.Duration(usage.Utime.Nano() + usage.Stime.Nano())
 }
 
 // measure times a whole job, from the search for the old values to the commit.
@@ -76,15 +87,16 @@ func measure(ctx context.Context, source *mission, parent string, samples int64)
 	}
 	runtime.GC()
 	heap := []metrics.Sample{{Name: "/memory/classes/heap/objects:bytes"}}
+	// A range that is not open makes the job look for the old values, as it does for a user.
 	task := reprocess.Task{Spacecraft: spacecraft, Database: source.second, From: tai.Min + 1, To: tai.Max, Report: func(progress api.ReprocessProgress) {
 		metrics.Read(heap)
 		r.ReprocessProgress, r.heap = progress, max(r.heap, heap[0].Value.Uint64())
 	}}
-	start := time.Now()
+	start, used := time.Now(), processorTime()
 	if err := reprocess.Run(ctx, store.New(objects.Folder(dir), memoryBytes), task); err != nil {
 		return r, err
 	}
-	if r.took = time.Since(start); r.Values != archived {
+	if r.took, r.processor = time.Since(start), processorTime()-used; r.Values != archived {
 		return r, fmt.Errorf("%d values were archived, and %d came of reprocessing", archived, r.Values)
 	}
 	return r, nil
