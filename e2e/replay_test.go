@@ -123,7 +123,7 @@ func TestReprocessingEqualsOfflineDecoding(t *testing.T) {
 		t.Fatal("reprocessing with the same version changed the answer")
 	}
 
-	edited, version := s.pushEdited(database, `"ADCFAQ4" parameterTypeRef="ADCFAQ_Type"`, `"Q4" parameterTypeRef="ADGPSPOS_Type"`,
+	edited, version := s.pushEdited(database, `"ADCFAQ4" parameterTypeRef="ADCFAQ_Type"`, `"Q4" parameterTypeRef="MSEC_Type"`,
 		`parameterRef="ADCFAQ4"`, `parameterRef="Q4"`)
 	s.run("reprocess", "--all", "--database", version, "--wait")
 	values := func(table []byte, when string) []sample {
@@ -134,7 +134,7 @@ func TestReprocessingEqualsOfflineDecoding(t *testing.T) {
 		}
 		return rows
 	}
-	got, want := values(s.run("query", "*"), "time"), values(s.run("decode", edited, packets, "--format", "csv"), "packet")
+	got, want := values(s.run("query", "*"), "time"), values(s.run("decode", "--db", edited, packets, "--format", "csv"), "packet")
 	if !slices.Equal(got, want) || slices.Equal(got, values(before, "time")) {
 		t.Errorf("the archive's %d samples are not the %d of the edited database", len(got), len(want))
 	}
