@@ -13,6 +13,7 @@ import (
 
 	"github.com/perigee-ground/perigee/internal/bus"
 	mission "github.com/perigee-ground/perigee/internal/config"
+	"github.com/perigee-ground/perigee/internal/objects"
 	"github.com/perigee-ground/perigee/internal/replay"
 	"github.com/perigee-ground/perigee/internal/reprocess"
 	"github.com/perigee-ground/perigee/internal/service"
@@ -25,6 +26,8 @@ import (
 type Config struct {
 	// Dir is the archive's folder, or s3://bucket/prefix. Replicas share it.
 	Dir string
+	// Storage, if it is set, is used in place of Dir.
+	Storage objects.Store
 	// MemoryBytes bounds the rows that wait to be written, over all partitions. The default is 48 MiB.
 	MemoryBytes int64
 	// WriteInterval is the longest that a row waits to be written. The replica
@@ -78,10 +81,10 @@ type archive struct {
 
 // New returns the service.
 func New(config Config, env service.Env) (service.Service, error) {
-	if config.Dir == "" || config.MemoryBytes < 0 || config.WriteInterval < 0 {
+	if config.Dir == "" && config.Storage == nil || config.MemoryBytes < 0 || config.WriteInterval < 0 {
 		return nil, errors.New("the archive needs a folder, and its limits cannot be negative")
 	}
-	storage, err := openStorage(config.Dir)
+	storage, err := openStorage(config)
 	if err != nil {
 		return nil, err
 	}

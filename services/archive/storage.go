@@ -14,8 +14,11 @@ import (
 const checkTimeout = 30 * time.Second
 
 // openStorage finds out at the start, and not in the first pass, that a location cannot hold an archive.
-func openStorage(location string) (objects.Store, error) {
-	storage, err := objects.Open(location)
+func openStorage(config Config) (objects.Store, error) {
+	if config.Storage != nil {
+		return config.Storage, nil
+	}
+	storage, err := objects.Open(config.Dir)
 	if err != nil {
 		return nil, fmt.Errorf("the archive: %w", err)
 	}
@@ -23,7 +26,7 @@ func openStorage(location string) (objects.Store, error) {
 	defer cancel()
 	if _, isFolder := storage.(objects.Folder); isFolder {
 		// Nothing is written, so that history can be read from a disk that is full.
-		err = os.MkdirAll(location, 0o755)
+		err = os.MkdirAll(config.Dir, 0o755)
 	} else {
 		err = objects.CheckCreate(ctx, storage)
 	}
