@@ -5,12 +5,14 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"path/filepath"
 	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/perigee-ground/perigee/examples/wise"
 	"github.com/perigee-ground/perigee/internal/sim"
+	"github.com/perigee-ground/perigee/pkg/ccsds/cfdp"
 	"github.com/perigee-ground/perigee/pkg/ccsds/tai"
 )
 
@@ -48,6 +50,12 @@ files and known losses, and prints as JSON what a perfect receiver gets of it.`,
 	flags.StringVar(&f.uplink, "uplink", wise.Uplink, "the `address` of the ground station's uplink")
 	flags.BoolVar(&f.options.COP1, "cop1", false, "run a FARM-1 on virtual channel 1, and put CLCWs in the downlink")
 	flags.Float64Var(&f.options.FrameLoss, "frame-loss", 0, "the chance that a frame is lost, up or down")
+	flags.Func("send-file", "send this `file` down by CFDP, on APID 4 after 14 bytes of header", func(name string) error {
+		data, err := os.ReadFile(name)
+		f.options.File = &cfdp.File{SourceName: filepath.Base(name), DestinationName: filepath.Base(name), Data: data}
+		return err
+	})
+	flags.BoolVar(&f.options.Acknowledged, "acknowledged", false, "make --send-file use class 2")
 	flags.StringVarP(&f.out, "out", "o", "", "write to this `file` (- for standard output), and stop")
 	flags.IntVar(&f.count, "count", 600, "the number of packets that --out writes")
 	flags.BoolVar(&f.packets, "packets", false, "make --out write bare packets, not CADUs")
@@ -63,6 +71,7 @@ files and known losses, and prints as JSON what a perfect receiver gets of it.`,
 	}
 	cmd.MarkFlagsMutuallyExclusive("listen", "out")
 	cmd.MarkFlagsMutuallyExclusive("uplink", "out")
+	cmd.MarkFlagsMutuallyExclusive("send-file", "out")
 	return cmd
 }
 

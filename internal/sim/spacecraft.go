@@ -8,6 +8,7 @@ import (
 	"math/rand/v2"
 	"time"
 
+	"github.com/perigee-ground/perigee/pkg/ccsds/cfdp"
 	"github.com/perigee-ground/perigee/pkg/ccsds/packet"
 	"github.com/perigee-ground/perigee/pkg/ccsds/tai"
 	"github.com/perigee-ground/perigee/pkg/ccsds/timecode"
@@ -39,6 +40,9 @@ type Options struct {
 	FrameLoss float64
 	// COP1 runs a FARM-1 on the uplink's virtual channel 1, and puts its CLCW in each frame of the downlink.
 	COP1 bool
+	// File, if set, is sent down once a client has connected to the station: in class 2 if Acknowledged.
+	File         *cfdp.File
+	Acknowledged bool
 	// Report, if set, is told of each arrival, one at a time.
 	Report func(Arrival)
 }

@@ -133,6 +133,11 @@ func (p *pass) run(ctx context.Context, interval time.Duration) error {
 			if err := p.down.sendPacket(); err != nil {
 				return err
 			}
+			if len(clients) > 0 {
+				if err := p.up.entity.transmit(p.down); err != nil {
+					return err
+				}
+			}
 			p.down.radio.Flush()
 			p.down.radio.Idle()
 		}

@@ -49,12 +49,13 @@ type uplink struct {
 	loss       frameLoss
 	farm       *cop1.FARM // of the software's channel; nil without COP-1
 	files      cfdp.Receiver
+	entity     *fileEntity
 	report     func(Arrival)
 }
 
 func newUplink(spacecraft *Spacecraft, options Options) (u *uplink, err error) {
 	u = &uplink{spacecraft: spacecraft, loss: newFrameLoss(options, 3), files: cfdp.Receiver{MaxSize: maxFileSize}, report: options.Report}
-	if options.COP1 {
+	if u.entity, err = newFileEntity(options); err == nil && options.COP1 {
 		u.farm, err = cop1.NewFARM(softwareVC, farmWindow)
 	}
 	return u, err
@@ -101,6 +102,13 @@ func (u *uplink) receivePDU(data []byte) (*cfdp.File, error) {
 	pdu, err := cfdp.Parse(data)
 	if err != nil {
 		return nil, err
+	}
+	if pdu.Acknowledged {
+		file, err := u.entity.receive(pdu)
+		if file != nil {
+			u.spacecraft.software.files++
+		}
+		return file, err
 	}
 	for _, ended := range u.files.Receive(pdu) {
 		switch {

@@ -168,7 +168,8 @@ func (t *transfer) take(p cfdp.PDU) (news bool) {
 	news = t.in.Receive(p)
 	switch body := p.Body.(type) {
 	case cfdp.Metadata:
-		t.Echo, t.Echoing = nil, !news
+		// One that follows data may as well be the start of another file.
+		t.Echo, t.Echoing = nil, !news || t.in.State().EOF != nil || len(t.in.Data(cfdp.Range{End: t.in.Size()})) > 0
 	case cfdp.FileData:
 		const maxEcho = 1024
 		r := cfdp.Range{Start: body.Offset, End: body.Offset + uint64(len(body.Data))}

@@ -3,6 +3,7 @@ package files
 import (
 	"context"
 	"fmt"
+	"slices"
 	"time"
 
 	"golang.org/x/sync/errgroup"
@@ -24,12 +25,13 @@ type Service struct {
 	env   service.Env
 	store objects.Store
 	// senders has the spacecraft that send files.
-	senders map[string]*config.Spacecraft
+	senders    map[string]*config.Spacecraft
+	hasMission bool
 }
 
 // New returns the service. Without a mission it receives nothing, and hands out what is stored.
 func New(store objects.Store, mission *config.Mission, env service.Env) *Service {
-	s := &Service{env: env, store: store, senders: map[string]*config.Spacecraft{}}
+	s := &Service{env: env, store: store, hasMission: mission != nil, senders: map[string]*config.Spacecraft{}}
 	if mission != nil {
 		for i := range mission.Spacecraft {
 			if craft := &mission.Spacecraft[i]; craft.FileDownlink != nil {
@@ -43,7 +45,7 @@ func New(store objects.Store, mission *config.Mission, env service.Env) *Service
 // Run receives until ctx ends. PDUs are first gathered on one topic, so that
 // one replica sees all of a spacecraft's, whichever way they came.
 func (s *Service) Run(ctx context.Context) error {
-	if len(s.senders) == 0 {
+	if len(s.senders) == 0 && (!s.hasMission || !s.ranBefore(ctx)) {
 		return nil
 	}
 	out := s.env.Bus.NewProducer()
@@ -60,6 +62,21 @@ func (s *Service) Run(ctx context.Context) error {
 	consume(bus.PlaybackPackets, func() bus.Handler { return &gatherer{s, out, filelink.Playback, nil} })
 	consume(filelink.PDUs, func() bus.Handler { return &receiver{s, out, map[string]*inbox{}} })
 	return consumers.Wait()
+}
+
+// ranBefore says whether the group has offsets. They must move on even when no spacecraft
+// sends files any more, since the embedded broker keeps what a group has not read.
+func (s *Service) ranBefore(ctx context.Context) bool {
+	for {
+		if lags, err := s.env.Bus.Lag(ctx); err == nil {
+			return slices.ContainsFunc(lags, func(l bus.Lag) bool { return l.Group == group })
+		}
+		select {
+		case <-ctx.Done():
+			return false
+		case <-time.After(time.Second):
+		}
+	}
 }
 
 // gatherer copies the PDUs of one partition of packets.
