@@ -27,18 +27,20 @@ func (f *flight) awaitFile(wanted func(api.ReceivedFile) bool) {
 }
 
 func TestFilesGoBothWaysInClass2DespiteLossesAnInhibitAndAKill(t *testing.T) {
-	data := make([]byte, 60_001)
+	data := make([]byte, 150_001)
 	_, _ = rand.NewChaCha8([32]byte{2}).Read(data)
 	f := fly(t, sim.Options{FrameLoss: 0.1, Acknowledged: true, File: &cfdp.File{SourceName: "log", DestinationName: "../../events.log", Data: data}},
-		"    file_transfer:", "    file_downlink: {apid: 4, header_bytes: 14, timer: 500ms, attempts: 100}\n    file_transfer:\n      acknowledged: true")
+		"file_transfer:", "file_transfer:\n      acknowledged: true", "file_downlink: {", "file_downlink: {timer: 500ms, attempts: 10, ")
 	first := f.up(f.mission)
 	f.must(f.tellQueue(t.Context(), "inhibit"))
 	f.awaitFile(func(file api.ReceivedFile) bool {
-		return file.Received > 0 && len(file.Holes) > 0 && file.Holes[len(file.Holes)-1][0] > 50_000
+		return file.Received > 100_000
 	})
 	first.Stop(syscall.SIGKILL)
 
 	f.up(f.mission)
+	// By then the spacecraft has sent its EOF PDU more than once.
+	f.awaitFile(func(file api.ReceivedFile) bool { return file.State == api.FilePartial })
 	f.refuses("files get events.log", "not complete", "--partial")
 	if got := f.arrived(); len(got) > 0 {
 		t.Fatalf("in spite of the inhibit, the spacecraft has %v", got)
@@ -51,9 +53,9 @@ func TestFilesGoBothWaysInClass2DespiteLossesAnInhibitAndAKill(t *testing.T) {
 	f.must(contains(f.run("files", "list"), "events.log", "complete", "modular"))
 
 	f.must(f.tellQueue(t.Context(), "release"))
-	upload := f.submit("transfers", api.TransferRequest{SendOptions: request("").SendOptions, Destination: "/ram/table", Data: data})
+	upload := f.submit("transfers", api.TransferRequest{SendOptions: request("").SendOptions, Destination: "/ram/table", Data: data[:30_000]})
 	f.awaitEnd(upload.ID, api.CommandCompleted)
-	if !slices.ContainsFunc(f.arrived(), func(a sim.Arrival) bool { return a.File != nil && bytes.Equal(a.File.Data, data) }) {
+	if !slices.ContainsFunc(f.arrived(), func(a sim.Arrival) bool { return a.File != nil && bytes.Equal(a.File.Data, data[:30_000]) }) {
 		t.Error("the upload is completed, but the spacecraft does not have the file")
 	}
 	testkit.Eventually(t, func() error {

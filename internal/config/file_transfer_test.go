@@ -43,3 +43,20 @@ func TestFileTransferKeys(t *testing.T) {
 		}
 	}
 }
+
+func TestFileDownlinkKeysAreChecked(t *testing.T) {
+	name := filepath.Join(folder(t), "mission.yaml")
+	for keys, want := range map[string]string{
+		"file_downlink: {apid: 4, checksum: CRC32, timer: 2s}":                                 "<nil>",
+		"file_downlink: {header_bytes: 14}":                                                    "apid: receiving files needs one",
+		"file_downlink: {apid: 4, header_bytes: 2}":                                            "header_bytes: must be from 6",
+		"file_downlink: {apid: 4, checksum: md5}":                                              "is not one of auto",
+		"file_downlink: {apid: 4, timer: 1ms}":                                                 "timer: must be from 100ms",
+		"file_transfer: {apid: 4, ground_entity: 1, spacecraft_entity: 2, acknowledged: true}": "needs file_downlink",
+	} {
+		_, err := parseMission(name, []byte("spacecraft:\n- name: a\n  database: a.xml\n  "+keys+"\n"))
+		if !strings.Contains(fmt.Sprint(err), want) {
+			t.Errorf("%s: %v", keys, err)
+		}
+	}
+}

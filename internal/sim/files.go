@@ -9,9 +9,8 @@ import (
 	"github.com/perigee-ground/perigee/pkg/ccsds/timecode"
 )
 
-// Files go down after CFDP_PDU_Downlink of the WISE ground interface document, which gives no APID.
+// Files go down after CFDP_PDU_Downlink of the WISE ground interface document.
 const (
-	pduAPID       = 4
 	fileDownlinkVC = 2
 	maxPDU         = 994
 	// pdusPerInterval is how many PDUs of a file follow each housekeeping packet.
@@ -91,10 +90,10 @@ func (e *fileEntity) transmit(d *downlink) error {
 	clock := timecode.Field{Code: timecode.CUC, Coarse: 4, Fine: 1}
 	for _, pdu := range e.due() {
 		data := packet.Header{
-			SecondaryHeader: true, APID: pduAPID, Flags: packet.Unsegmented, Count: e.count,
+			SecondaryHeader: true, APID: fileAPID, Flags: packet.Unsegmented, Count: e.count,
 			Length: packet.HeaderLength + secondaryHeaderLength + len(pdu),
 		}.Append(nil)
-		data, e.count = append(data, 0, 0, 0, 0, 0, filePDU.packet, groundAPID, fileDownlinkVC), e.count+1
+		data, e.count = append(data, 0, 0, 0, 0, 0, filePacketID, groundAPID, fileDownlinkVC), e.count+1
 		if err := errors.Join(clock.Put(data[packet.HeaderLength:], d.spacecraft.now), d.radio.Send(fileDownlinkVC, append(data, pdu...))); err != nil {
 			return err
 		}
