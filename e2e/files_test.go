@@ -41,7 +41,8 @@ func TestFilesGoBothWaysInClass2DespiteLossesAnInhibitAndAKill(t *testing.T) {
 	f.up(f.mission)
 	// By then the spacecraft has sent its EOF PDU more than once.
 	f.awaitFile(func(file api.ReceivedFile) bool { return file.State == api.FilePartial })
-	f.refuses("files get events.log", "not complete", "--partial")
+	_, err := output(f.command("files", "get", "events.log", "--out", t.TempDir()))
+	f.must(contains(fmt.Sprint(err), "not complete", "--partial"))
 	if got := f.arrived(); len(got) > 0 {
 		t.Fatalf("in spite of the inhibit, the spacecraft has %v", got)
 	}

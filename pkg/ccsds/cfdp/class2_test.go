@@ -95,7 +95,7 @@ func TestARepeatedEOFIsAcknowledgedAgain(t *testing.T) {
 	expect(t, in, time.Hour, "06 40 02")
 }
 
-func TestUnansweredNAKsStopUntilResumed(t *testing.T) {
+func TestUnansweredNAKsStopUntilTheSenderSpeaks(t *testing.T) {
 	in := incoming(99, sevenMetadata, words(0, 6), sevenEOF)
 	expect(t, in, 0, ackOfEOF, nakOfLastWord)
 	for range timing.Attempts - 1 {
@@ -103,8 +103,8 @@ func TestUnansweredNAKsStopUntilResumed(t *testing.T) {
 		expect(t, in, 1, nakOfLastWord)
 	}
 	expect(t, in, time.Hour)
-	in.Resume()
-	expect(t, in, 0, nakOfLastWord)
+	give(in, sevenEOF)
+	expect(t, in, 0, ackOfEOF, nakOfLastWord)
 }
 
 func TestFaultsAreToldToTheSender(t *testing.T) {

@@ -135,7 +135,9 @@ func (in *Incoming) Receive(p PDU) (news bool) {
 	case EOF:
 		news = in.receiveEOF(body)
 	case Prompt:
-		in.prompt = &body
+		if in.prompt = &body; in.attempts >= in.options.Attempts {
+			in.suspended = false
+		}
 	case ACK:
 		s.Closed = s.Closed || s.Ended && body.Of == DirectiveFinished
 	}
@@ -158,9 +160,9 @@ func (in *Incoming) receiveEOF(eof EOF) (news bool) {
 	case s.EOF == nil:
 		s.EOF, news = &eof, true
 		in.refuseIf(eof.Size > in.options.MaxSize)
-	case s.Ended && s.Header.Acknowledged && s.EOF.Condition == NoError && in.attempts >= in.options.Attempts:
-		// The sender has heard none of the Finished PDUs.
-		s.Closed, in.attempts = false, 0
+	case s.Header.Acknowledged && s.EOF.Condition == NoError && in.attempts >= in.options.Attempts:
+		// The sender is still there, and has heard none of the replies.
+		s.Closed, in.attempts, in.suspended = false, 0, false
 	}
 	return news
 }
@@ -200,7 +202,7 @@ func (in *Incoming) verify() Condition {
 }
 
 // Suspend stops the NAK and Finished PDUs, until Resume or until missing data comes.
-// A transaction suspends itself when its NAKs go unanswered.
+// A transaction suspends itself when its NAKs go unanswered; an EOF or Prompt PDU ends that too.
 func (in *Incoming) Suspend() { in.suspended = true }
 
 // Resume asks at once for whatever is still missing.
