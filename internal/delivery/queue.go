@@ -30,7 +30,7 @@ type Options struct {
 	// Store keeps the queue, in its folder "deliveries".
 	Store   objects.Store
 	Mission *config.Mission
-	// Open reads a file of a set. If its error is fs.ErrNotExist, the delivery is given up.
+	// Open reads a file of a set. If that fails with fs.ErrNotExist, the delivery is given up.
 	Open func(ctx context.Context, spacecraft, set string, file File) (io.ReadCloser, error)
 	// Report publishes an event, which has all but its format and source. Calls may overlap.
 	Report func(context.Context, *pb.Event)

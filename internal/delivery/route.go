@@ -133,10 +133,22 @@ func (r *route) send(ctx context.Context, set string, files []File, status *Stat
 
 func (r *route) open(ctx context.Context, set string, file File) (io.ReadCloser, error) {
 	content, err := r.Open(ctx, r.spacecraft, set, file)
+	return source{content}, markGone(err)
+}
+
+// source tells a file that is missing in the archive from one that is missing at the destination.
+type source struct{ io.ReadCloser }
+
+func (s source) Read(p []byte) (int, error) {
+	n, err := s.ReadCloser.Read(p)
+	return n, markGone(err)
+}
+
+func markGone(err error) error {
 	if errors.Is(err, fs.ErrNotExist) {
-		return nil, errSetGone
+		return errSetGone
 	}
-	return content, err
+	return err
 }
 
 func (r *route) announce(ctx context.Context, kind string, severity pb.Severity, set string, status Status, format string, args ...any) {
