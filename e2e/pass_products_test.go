@@ -3,6 +3,7 @@ package e2e
 import (
 	"archive/zip"
 	"crypto/sha256"
+	"encoding/json"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -77,10 +78,14 @@ func (p *wisePass) checkDigest(kind, want string) {
 }
 
 func (p *wisePass) checkFramesAndPackets() {
-	if got, want := len(p.read("HRP_CADU", "bin")), 1264*(p.losses.Frames-p.losses.IdleFrames); got != want {
-		p.t.Errorf("the CADUs take %d bytes, want %d", got, want)
+	var cadus struct {
+		Frames map[int]int `json:"frames_per_vc"`
 	}
+	p.must(json.Unmarshal(p.run("frames", p.path("HRP_CADU", "bin"), "--json"), &cadus))
 	for vc, want := range p.losses.Channels {
+		if cadus.Frames[vc] != want.Frames {
+			p.t.Errorf("channel %d has %d CADUs, want %d", vc, cadus.Frames[vc], want.Frames)
+		}
 		var missing []int
 		next := 0
 		for frame := range slices.Chunk([]byte(p.read(fmt.Sprintf("WTCCS_FRM_VC%02d", vc), "bin")), 1100) {

@@ -20,6 +20,7 @@ import (
 	"github.com/perigee-ground/perigee/internal/client"
 	"github.com/perigee-ground/perigee/internal/sim"
 	"github.com/perigee-ground/perigee/internal/testkit"
+	"github.com/perigee-ground/perigee/pkg/ccsds/tai"
 )
 
 // wisePass is a simulated pass, and the folder to which its products go.
@@ -60,6 +61,7 @@ func TestAPassWithKnownLossesYieldsEveryProduct(t *testing.T) {
 	p.checkFramesAndPackets()
 	p.checkImages()
 	p.checkValues()
+	p.checkMadeOnRequest()
 	p.checkIngestedAgain()
 }
 
@@ -146,6 +148,22 @@ func (p *wisePass) checkReceivedFiles() {
 		}
 		return nil
 	})
+}
+
+// checkMadeOnRequest asks for a range around the pass, which must give the same data.
+func (p *wisePass) checkMadeOnRequest() {
+	var again api.ProductSet
+	request := api.ProductRequest{Authorship: operator, From: tai.Now().Add(-time.Hour).String(), To: tai.Now().String()}
+	p.must(client.New(p.listen).JSON(p.t.Context(), http.MethodPost, client.SpacecraftPath("wise", "products"), nil, request, &again))
+	if len(again.Files) != len(p.delivered()) {
+		p.t.Errorf("the request gave %d files, and the contact %d", len(again.Files), len(p.delivered()))
+	}
+	for _, file := range again.Files {
+		// The contact may have ended before the last idle frame.
+		if strings.HasSuffix(file.Name, ".bin") && !strings.Contains(file.Name, "_CADU_") {
+			p.checkDigest(file.Name[len("WIS_"):len(file.Name)-len("_2026_005_10_00_00.bin")], file.SHA256)
+		}
+	}
 }
 
 // checkIngestedAgain gives each kind of file to a system that never saw the pass.
