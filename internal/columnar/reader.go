@@ -27,6 +27,9 @@ type File struct {
 	ids    []int32
 	shapes []Shape
 	groups []format.RowGroup
+
+	schema   []format.SchemaElement
+	metadata []format.KeyValue
 }
 
 // Open reads the footer of a file of this size.
@@ -47,7 +50,7 @@ func Open(readAt func(p []byte, offset int64) error, size int64) (*File, error) 
 	if err := thrift.Unmarshal(new(thrift.CompactProtocol), data, &footer); err != nil {
 		return nil, errors.Join(errDamaged, err)
 	}
-	f := &File{readAt: readAt, size: size, groups: footer.RowGroups}
+	f := &File{readAt: readAt, size: size, groups: footer.RowGroups, schema: footer.Schema, metadata: footer.KeyValueMetadata}
 	for i := 1; i < len(footer.Schema); i++ {
 		element, shape := &footer.Schema[i], One
 		if element.NumChildren.Valid {

@@ -245,6 +245,10 @@ func (r *groupReader) places(timeColumn int32) []place {
 	if r.err != nil {
 		return nil
 	}
+	return placesOf(times, received, streams, lanes, ordinals)
+}
+
+func placesOf(times, received, streams, lanes, ordinals *columnar.Column) []place {
 	places := make([]place, len(times.Words))
 	for i := range places {
 		id := bus.ID{Stream: uint64(streams.Words[i]), Lane: uint32(lanes.Words[i]), Ordinal: uint64(ordinals.Words[i])}
