@@ -8,6 +8,6 @@ func newArchiveCommand() *cobra.Command {
 		Short:   "Look after the archive's files",
 		Example: "  perigee archive backup /mnt/backup",
 	}
-	cmd.AddCommand(newArchiveBackupCommand(), newArchiveRestoreCommand())
+	cmd.AddCommand(newArchiveVerifyCommand(), newArchiveCompactCommand(), newArchiveBackupCommand(), newArchiveRestoreCommand())
 	return cmd
 }

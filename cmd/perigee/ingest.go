@@ -168,11 +168,12 @@ func describeRepeat(ctx context.Context, c *client.Client, spacecraft string, st
 func awaitStream(ctx context.Context, c *client.Client, spacecraft string, stream api.UploadedStream, stall time.Duration) error {
 	const interval = 100 * time.Millisecond
 	path := client.SpacecraftPath(spacecraft, "streams/"+stream.Stream)
+	route := url.Values{"live": {strconv.FormatBool(stream.Live)}}
 	var best api.StreamProgress
 	for deadline := time.Now().Add(stall); ; {
 		var now api.StreamProgress
 		attempt, cancel := context.WithTimeout(ctx, stall)
-		err := c.JSON(attempt, http.MethodGet, path, nil, nil, &now)
+		err := c.JSON(attempt, http.MethodGet, path, route, nil, &now)
 		cancel()
 		switch {
 		case min(now.Packets, now.Decoded) >= stream.Packets:

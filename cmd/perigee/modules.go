@@ -48,7 +48,7 @@ func allModules() []module {
 			return limits.New(limits.Config{Redis: p.redisClient, KeyPrefix: p.topicPrefix, Webhook: cmp.Or(p.alarmWebhook, os.Getenv("PERIGEE_ALARM_WEBHOOK"))}, env)
 		}},
 		{name: "archive", build: func(p *process, env service.Env) (service.Service, error) {
-			return archive.New(archive.Config{Mission: p.mission, Dir: archiveLocation(p.data, p.archive)}, env)
+			return archive.New(archive.Config{Mission: p.mission, Dir: archiveLocation(p.data, p.archive), Retention: p.retention, CompactInterval: p.compactInterval}, env)
 		}},
 		{name: "console", build: func(p *process, env service.Env) (service.Service, error) {
 			return console.New(console.Config{

@@ -2,15 +2,19 @@ package main
 
 import (
 	"log/slog"
+	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/perigee-ground/perigee/internal/config"
+	"github.com/perigee-ground/perigee/internal/store"
 	ingest "github.com/perigee-ground/perigee/services/frontend-ingest"
 )
 
 // serverOptions are the settings of a process that runs services.
 type serverOptions struct {
+	retention               store.Retention
+	compactInterval         time.Duration
 	data, archive, listen   string
 	kafka                   []string
 	redis                   string
@@ -36,6 +40,8 @@ func addServerFlags(cmd *cobra.Command) *serverOptions {
 	flags := cmd.Flags()
 	flags.StringVar(&o.data, "data", o.data, "the `folder` for all that is stored")
 	flags.StringVar(&o.archive, "archive", "", archiveUsage)
+	flags.Var(&o.retention, "retain", retainUsage)
+	flags.DurationVar(&o.compactInterval, "compact-interval", time.Minute, "the `time` between compactions of the archive")
 	flags.StringVar(&o.listen, "listen", o.listen, "the `address` of the API, /healthz, /readyz and /metrics")
 	flags.StringSliceVar(&o.kafka, "kafka", nil, "Kafka's `brokers`, as host:port,...")
 	flags.StringVar(&o.redis, "redis", "", "Redis's `address`, as host:port or a redis:// URL")

@@ -146,7 +146,7 @@ func (c *compaction) adopt(ctx context.Context) error {
 			v.copies = next.Copies
 		}
 		for _, s := range c.segments(key) {
-			if stale[s.Name] || !v.mayHide(s) {
+			if stale[s.Name] || !v.mayHide(s) || s.Copies && !v.maySupersede(s) {
 				continue
 			}
 			if found, err := v.hidesAny(ctx, s); err != nil {

@@ -81,8 +81,11 @@ func (v *View) superseded(s *segment, id bus.ID) bool {
 
 // mayHide is false only if hides is false for all of a segment's rows.
 func (v *View) mayHide(s *segment) bool {
-	return v.only != nil || s.Copies || v.copies.touches(s.Streams) ||
-		s.playback() && slices.ContainsFunc(s.Streams, func(stream uint64) bool { return v.both[stream] }) ||
+	return v.only != nil || s.Copies || v.copies.touches(s.Streams) || v.maySupersede(s)
+}
+
+func (v *View) maySupersede(s *segment) bool {
+	return s.playback() && slices.ContainsFunc(s.Streams, func(stream uint64) bool { return v.both[stream] }) ||
 		slices.ContainsFunc(v.replaced, func(r replaced) bool {
 			return r.Generation > s.Generation && (s.unsettled || r.Generation > v.applied) && r.IDs.touches(s.Streams)
 		})

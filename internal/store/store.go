@@ -72,3 +72,19 @@ func (s *Store) relieve(ctx context.Context) {
 		fullest.work.Unlock()
 	}
 }
+
+// Owns reports whether this process has a shard open for writing.
+func (s *Store) Owns(id ShardID) bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.open[id] != nil
+}
+
+// Exists reports whether anything has ever been written.
+func (s *Store) Exists(ctx context.Context) (bool, error) {
+	names, err := s.objects.List(ctx, "log")
+	if err == nil && len(names) == 0 {
+		names, err = s.listData(ctx)
+	}
+	return len(names) > 0, err
+}

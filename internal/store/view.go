@@ -81,21 +81,19 @@ func (s *Shard) state() (state shardState, ok bool) {
 	return state, err == nil
 }
 
-// Progress returns how many of a stream's records have been dealt with. A file
-// that came both live and as playback counts by the route that has got further.
-func (s *Store) Progress(ctx context.Context, kind Kind, stream uint64) (uint64, error) {
-	var live, playback uint64
+// Progress returns how many of a stream's records have been dealt with, by each route.
+func (s *Store) Progress(ctx context.Context, kind Kind, stream uint64) (live, playback uint64, err error) {
 	states, err := s.states(ctx, kind, true)
 	if err != nil {
-		return 0, err
+		return 0, 0, err
 	}
 	for id, state := range states {
 		seen, err := readSeen(state.seen)
 		if err != nil {
-			return 0, err
+			return 0, 0, err
 		}
 		if err := s.unshelve(ctx, id, state.number, stream, seen); err != nil {
-			return 0, err
+			return 0, 0, err
 		}
 		if id.Playback {
 			playback += seen.Count(stream)
@@ -103,7 +101,7 @@ func (s *Store) Progress(ctx context.Context, kind Kind, stream uint64) (uint64,
 			live += seen.Count(stream)
 		}
 	}
-	return max(live, playback), nil
+	return live, playback, nil
 }
 
 // View returns what the archive now holds of a spacecraft. Its files are kept until ctx ends.

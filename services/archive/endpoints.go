@@ -164,19 +164,3 @@ func (a *archive) queryPackets(ctx context.Context, request packetRequest) (api.
 		return out.Flush()
 	}}, err
 }
-
-func readStream(r *http.Request) (uint64, error) {
-	stream, err := strconv.ParseUint(r.PathValue("stream"), 16, 64)
-	if err != nil {
-		return 0, fmt.Errorf("a stream's id is 16 hex digits, not %q", r.PathValue("stream"))
-	}
-	return stream, nil
-}
-
-func (a *archive) progress(ctx context.Context, stream uint64) (progress api.StreamProgress, err error) {
-	if progress.Packets, err = a.store.Progress(ctx, store.Packets, stream); err != nil {
-		return progress, err
-	}
-	progress.Decoded, err = a.store.Progress(ctx, store.Values, stream)
-	return progress, err
-}

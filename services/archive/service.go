@@ -34,6 +34,10 @@ type Config struct {
 	// that holds it can answer with it at once, and others only after that.
 	// The default is 30 s; playback and logged records wait 3 s at most.
 	WriteInterval time.Duration
+	// CompactInterval is the time between compactions. The default is a minute.
+	CompactInterval time.Duration
+	// Retention says how long each kind of data is kept. The default is for good.
+	Retention store.Retention
 	// Mission, if there is one, says which spacecraft send files, and what their pass products are.
 	Mission *mission.Mission
 }
@@ -73,6 +77,9 @@ type archive struct {
 	started  time.Time
 	player   *replay.Player
 	jobs     *reprocess.Jobs
+
+	compactInterval time.Duration
+	retention       store.Retention
 	// behind counts the partitions that have yet to read again what the last owner held in memory.
 	behind atomic.Int32
 
@@ -81,7 +88,7 @@ type archive struct {
 
 // New returns the service.
 func New(config Config, env service.Env) (service.Service, error) {
-	if config.Dir == "" && config.Storage == nil || config.MemoryBytes < 0 || config.WriteInterval < 0 {
+	if config.Dir == "" && config.Storage == nil || config.MemoryBytes < 0 || config.WriteInterval < 0 || config.CompactInterval < 0 {
 		return nil, errors.New("the archive needs a folder, and its limits cannot be negative")
 	}
 	storage, err := openStorage(config)
@@ -90,6 +97,7 @@ func New(config Config, env service.Env) (service.Service, error) {
 	}
 	a := &archive{
 		Env: env, interval: cmp.Or(config.WriteInterval, 30*time.Second), started: time.Now(),
+		compactInterval: cmp.Or(config.CompactInterval, time.Minute), retention: config.Retention,
 		store:   store.New(storage, cmp.Or(config.MemoryBytes, 48<<20)),
 		frames:  env.Counter("perigee.archive.frames", "Transfer frames taken into the archive"),
 		files:   files.New(storage, config.Mission, env),
@@ -110,6 +118,10 @@ func (a *archive) Run(ctx context.Context) error {
 	producer := a.Bus.NewProducer()
 	defer producer.Close()
 	consumers, ctx := errgroup.WithContext(ctx)
+	consumers.Go(func() error {
+		a.keepUp(ctx)
+		return nil
+	})
 	for _, from := range sources() {
 		// A checkpoint is a commit, so the bus decides when files are written, and writes the last at a stop.
 		consumer := bus.Consumer{Group: group, Topic: from.topic, Interval: a.interval, Bytes: commitBytes}

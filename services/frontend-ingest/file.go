@@ -68,11 +68,12 @@ func (f *file) feed(ctx context.Context, p *pipeline, after func() error) error 
 // streamsOf reads a file once, to name each of its streams after the records
 // in it. So the same packets get the same ids, whichever settings found them,
 // and no change of settings or of release can put other data under those ids.
+// They are also the same live and as playback, so that the archive knows a repeat.
 func (c *spacecraft) streamsOf(ctx context.Context, f *file) (streams [routes]uint64, err error) {
 	var digests [routes]*xxhash.Digest
 	for r := range digests {
 		digests[r] = xxhash.New()
-		fmt.Fprintf(digests[r], "%s/%d/", c.Name, r)
+		fmt.Fprintf(digests[r], "%s/%d/", c.Name, route(r)&^playback)
 	}
 	var lane [4]byte
 	p, err := c.newPipeline(&f.settings, f.format, streams, func(e *entry) {

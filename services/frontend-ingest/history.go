@@ -35,10 +35,14 @@ func (h *history) note(streams []api.UploadedStream) error {
 	defer h.mu.Unlock()
 	known := h.ledger.files
 	for i, part := range streams {
-		if first, ok := known[part.Stream]; ok {
+		key := part.Stream
+		if part.Live { // it sets current values, even if it has come as playback
+			key += "-live"
+		}
+		if first, ok := known[key]; ok {
 			streams[i].SentBefore = tai.FromUTC(time.Unix(0, first.Modified).Truncate(time.Second)).String()
 		} else {
-			h.ledger.add(part.Stream, stamp{Size: int64(part.Packets), Modified: time.Now().UnixNano()})
+			h.ledger.add(key, stamp{Size: int64(part.Packets), Modified: time.Now().UnixNano()})
 		}
 	}
 	for len(known) > historyLength {
