@@ -251,7 +251,7 @@ func TestTheLogStaysSmallAndForgetsNoStream(t *testing.T) {
 		t.Errorf("the shard's log has %d files and %d bytes of ids", len(m.files), len(m.seen))
 	}
 	s = New(s.objects, 0)
-	count, _, err := s.Progress(t.Context(), Values, 7)
+	count, err := s.Progress(t.Context(), Values, 7)
 	check(t, err)
 	same(t, count, 1)
 	check(t, write(t.Context(), open(t, s, live), 0, counter(1, 0, 0), counter(1, 1, 0)))

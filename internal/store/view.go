@@ -81,8 +81,14 @@ func (s *Shard) state() (state shardState, ok bool) {
 	return state, err == nil
 }
 
-// Progress returns how many of a stream's records have been dealt with, by each route.
-func (s *Store) Progress(ctx context.Context, kind Kind, stream uint64) (live, playback uint64, err error) {
+// Progress is ProgressByRoute for the route that has got further.
+func (s *Store) Progress(ctx context.Context, kind Kind, stream uint64) (uint64, error) {
+	live, playback, err := s.ProgressByRoute(ctx, kind, stream)
+	return max(live, playback), err
+}
+
+// ProgressByRoute returns how many of a stream's records have been dealt with.
+func (s *Store) ProgressByRoute(ctx context.Context, kind Kind, stream uint64) (live, playback uint64, err error) {
 	states, err := s.states(ctx, kind, true)
 	if err != nil {
 		return 0, 0, err

@@ -29,7 +29,7 @@ func readStream(r *http.Request) (request streamRequest, err error) {
 
 func (a *archive) progress(ctx context.Context, request streamRequest) (progress api.StreamProgress, err error) {
 	for kind, count := range map[store.Kind]*uint64{store.Packets: &progress.Packets, store.Values: &progress.Decoded} {
-		live, playback, err := a.store.Progress(ctx, kind, request.stream)
+		live, playback, err := a.store.ProgressByRoute(ctx, kind, request.stream)
 		switch {
 		case err != nil:
 			return progress, err
