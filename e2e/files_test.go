@@ -46,7 +46,7 @@ func TestFilesGoBothWaysInClass2DespiteLossesAnInhibitAndAKill(t *testing.T) {
 	if got := f.arrived(); len(got) > 0 {
 		t.Fatalf("in spite of the inhibit, the spacecraft has %v", got)
 	}
-	f.must(f.tellQueue(t.Context(), "enable"))
+	testkit.Eventually(t, func() error { return f.tellQueue(t.Context(), "enable") }) // once the old lease has lapsed
 	f.awaitFile(func(file api.ReceivedFile) bool { return file.State == api.FileComplete })
 	if path := strings.TrimSpace(string(f.run("files", "get", "events.log", "--out", t.TempDir()))); !bytes.Equal(testkit.ReadFile(t, path), data) {
 		t.Errorf("%s is not what was sent", path)

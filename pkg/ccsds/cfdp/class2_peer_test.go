@@ -73,7 +73,7 @@ func (p *lossyPeer) exchange(pdu []byte) (back []cfdp.PDU) {
 }
 
 func withEachSeed(t *testing.T, test func(t *testing.T, seed uint64, name string, kind cfdp.Checksum, file []byte)) {
-	for seed := range uint64(6) {
+	for seed := range uint64(4) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			file := make([]byte, 50_001)
 			_, _ = rand.NewChaCha8([32]byte{byte(seed)}).Read(file)

@@ -50,6 +50,8 @@ type inbox struct {
 	clock     filelink.Clock
 	// began is in the newest id.
 	began tai.Time
+	// taken is how far PDUs have been received, and saved how far they are stored.
+	taken, saved position
 	// events and replies are for the caller to take, after save.
 	events  []*pb.Event
 	replies []cfdp.PDU
@@ -65,10 +67,14 @@ func openInbox(ctx context.Context, s shelf, settings *config.FileDownlink, maxP
 	if err != nil {
 		return nil, err
 	}
+	var stored int64
 	for _, id := range ids[max(0, len(ids)-b.window()):] {
 		e, err := s.read(ctx, newest[id])
 		if err != nil {
 			return nil, err
+		}
+		if e.Stored > stored {
+			stored, b.taken, b.saved = e.Stored, e.Covered, e.Covered
 		}
 		t := &transfer{entry: e, stalled: e.State == api.FilePartial}
 		b.transfers, b.current[e.Protocol.Header.Transaction], b.began = append(b.transfers, t), t, e.Began
@@ -88,6 +94,10 @@ func (b *inbox) load(ctx context.Context, t *transfer) (err error) {
 
 // receive takes a PDU that goes toward the receiver.
 func (b *inbox) receive(ctx context.Context, a arrival) error {
+	if a.offset < b.saved.Next && int64(a.at) <= b.saved.Heard {
+		return nil
+	}
+	b.taken = position{a.offset + 1, max(b.taken.Heard, int64(a.at))}
 	t := b.current[a.Transaction]
 	if t != nil && a.offset <= t.Offset && int64(a.at) <= t.Heard {
 		return nil // it was stored before a restart
@@ -236,72 +246,4 @@ func (b *inbox) owesReplies(t *transfer) bool {
 		s = t.in.State()
 	}
 	return t.Live && s.Header.Acknowledged && !s.Closed && (t.Open || s.Ended) && b.current[s.Header.Transaction] == t
-}
-
-// save stores what has changed, bytes before the entry that names them.
-func (b *inbox) save(ctx context.Context) error {
-	for i, t := range b.transfers {
-		if i < len(b.transfers)-b.window() {
-			t.close()
-		}
-		if t.dirty {
-			if err := b.store(ctx, t); err != nil {
-				return err
-			}
-		}
-	}
-	for len(b.transfers) > b.window() {
-		if id := b.transfers[0].Protocol.Header.Transaction; b.current[id] == b.transfers[0] {
-			delete(b.current, id)
-		}
-		b.transfers = slices.Delete(b.transfers, 0, 1)
-	}
-	return nil
-}
-
-// release frees the memory of the saved transfers that are over, and that no PDU has come for since the last call.
-func (b *inbox) release() {
-	for _, t := range b.transfers {
-		if !t.Open && !t.touched && !t.dirty && !b.owesReplies(t) {
-			t.in = nil
-		}
-		t.touched = false
-	}
-}
-
-func (b *inbox) store(ctx context.Context, t *transfer) error {
-	before, obsolete := t.State, 0
-	if t.in != nil {
-		t.describe()
-	} else if t.State == api.FileReceiving {
-		t.State, t.Problem = api.FilePartial, t.lacks()
-	}
-	switch {
-	case t.State == api.FileComplete && before != t.State:
-		var data []byte
-		if whole := t.in.Data(cfdp.Range{End: t.Size}); len(whole) > 0 {
-			data = whole[0].Data
-		}
-		if err := b.shelf.put(ctx, b.shelf.fileName(t.entry), data); err != nil {
-			return err
-		}
-		t.SHA256, obsolete, t.Parts = digest(data), t.Parts, 0
-	case len(t.fresh) > 0:
-		if err := b.shelf.put(ctx, b.shelf.partName(t.ID, t.Parts), t.fresh); err != nil {
-			return err
-		}
-		t.Parts++
-	}
-	if err := b.shelf.commit(ctx, t.entry); err != nil {
-		return err
-	}
-	if t.fresh, t.dirty = nil, false; t.State != before {
-		b.events = append(b.events, t.event())
-	}
-	for part := range obsolete {
-		if err := b.shelf.store.Delete(ctx, b.shelf.partName(t.ID, part)); err != nil {
-			return err
-		}
-	}
-	return nil
 }

@@ -131,6 +131,21 @@ func TestAFileKeepsItsMetadataThoughAnEarlierOneWithItsIdLostItsOwn(t *testing.T
 	g.expect("partial [[2 4]] aa", "complete [] xxyy")
 }
 
+func TestTheArchiveSaysWhereToReadOnFrom(t *testing.T) {
+	g, pdus := newGround(t), pdusOf(1, false, "log", "aabb")
+	g.give(true, pdus[:2]...)
+	g.check(g.save(t.Context()))
+	g.give(true, pdus[2])
+	g.restart()
+	// The last save may have been cut off between two files, so only the one before it counts.
+	if g.saved.Next != 3 {
+		t.Errorf("reading would start at %d, want 3", g.saved.Next)
+	}
+	g.offset = 0 // another Kafka log
+	g.give(true, pdus[3])
+	g.expect("complete [] aabb")
+}
+
 func TestTimersRestBetweenPassesAndPlaybackIsNotAnswered(t *testing.T) {
 	g, pdus := newGround(t), pdusOf(1, true, "log", "aabb")
 	g.give(false, pdusOf(2, true, "old", "zz")...)

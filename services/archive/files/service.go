@@ -2,7 +2,6 @@ package files
 
 import (
 	"context"
-	"fmt"
 	"slices"
 	"time"
 
@@ -14,7 +13,6 @@ import (
 	"github.com/perigee-ground/perigee/internal/filelink"
 	"github.com/perigee-ground/perigee/internal/objects"
 	"github.com/perigee-ground/perigee/internal/service"
-	"github.com/perigee-ground/perigee/pkg/ccsds/cfdp"
 	"github.com/perigee-ground/perigee/pkg/ccsds/tai"
 )
 
@@ -51,16 +49,18 @@ func (s *Service) Run(ctx context.Context) error {
 	out := s.env.Bus.NewProducer()
 	defer out.Close()
 	consumers, ctx := errgroup.WithContext(ctx)
-	consume := func(topic bus.Topic, open func() bus.Handler) {
+	for topic, kind := range map[bus.Topic]filelink.Kind{bus.Packets: filelink.RealTime, bus.PlaybackPackets: filelink.Playback} {
 		consumers.Go(func() error {
 			return s.env.Bus.Consume(ctx, bus.Consumer{Group: group, Topic: topic, Open: func(context.Context, int, []byte) (bus.Handler, error) {
-				return open(), nil
+				return &gatherer{s, out, kind, map[*config.Spacecraft]tai.Time{}}, nil
 			}})
 		})
 	}
-	consume(bus.Packets, func() bus.Handler { return &gatherer{s, out, filelink.RealTime, map[*config.Spacecraft]tai.Time{}} })
-	consume(bus.PlaybackPackets, func() bus.Handler { return &gatherer{s, out, filelink.Playback, nil} })
-	consume(filelink.PDUs, func() bus.Handler { return &receiver{s, out, map[string]*inbox{}} })
+	consumers.Go(func() error {
+		return s.env.Bus.Consume(ctx, bus.Consumer{Group: group, Topic: filelink.PDUs, Open: func(ctx context.Context, partition int, _ []byte) (bus.Handler, error) {
+			return s.openReceiver(ctx, partition, out)
+		}})
+	})
 	return consumers.Wait()
 }
 
@@ -114,94 +114,3 @@ func (g *gatherer) Handle(ctx context.Context, records []bus.Record) error {
 
 func (g *gatherer) Checkpoint(ctx context.Context) ([]byte, error) { return nil, g.out.Flush(ctx) }
 func (g *gatherer) Close()                                         {}
-
-// receiver runs the inboxes of one partition of PDUs.
-type receiver struct {
-	*Service
-	out     *bus.Producer
-	inboxes map[string]*inbox
-}
-
-func (h *receiver) Handle(ctx context.Context, records []bus.Record) error {
-	for i := range records {
-		if craft := h.senders[string(records[i].Key)]; craft != nil {
-			if err := h.take(ctx, craft, &records[i]); err != nil {
-				return err
-			}
-		}
-	}
-	return nil
-}
-
-func (h *receiver) take(ctx context.Context, craft *config.Spacecraft, r *bus.Record) (err error) {
-	b := h.inboxes[craft.Name]
-	if b == nil {
-		maxPDU := 0
-		if craft.FileTransfer != nil {
-			maxPDU = craft.FileTransfer.MaxPDU
-		}
-		if b, err = openInbox(ctx, newShelf(h.store, craft.Name), craft.FileDownlink, maxPDU); err != nil {
-			return err
-		}
-		h.inboxes[craft.Name] = b
-	}
-	kind, data := filelink.Read(r)
-	if kind != filelink.Contact {
-		pdu, err := cfdp.Parse(data)
-		if err != nil {
-			return h.out.Reject(ctx, filelink.PDUs, r, fmt.Sprintf("no CFDP PDU follows %d bytes of header: %v", craft.FileDownlink.HeaderBytes, err))
-		}
-		if !pdu.TowardSender {
-			if err := b.receive(ctx, arrival{pdu, r.Header.Received, r.Offset, kind == filelink.RealTime}); err != nil {
-				return err
-			}
-		}
-	}
-	if kind != filelink.Playback {
-		if err := b.tick(ctx, r.Header.Received); err != nil {
-			return err
-		}
-	}
-	if len(b.replies) == 0 && len(b.transfers) < 2*b.window() {
-		return nil
-	}
-	// The spacecraft is told nothing that a kill could make untrue.
-	if err := h.save(ctx, craft.Name, b); err != nil {
-		return err
-	}
-	for _, reply := range b.replies {
-		if data, err := reply.Append(nil); err == nil && craft.FileTransfer != nil {
-			if err := h.out.Send(ctx, filelink.Replies, craft.Name, filelink.Record(craft.Name, filelink.Reply, data, &r.Header)); err != nil {
-				return err
-			}
-		}
-	}
-	b.replies = nil
-	return nil
-}
-
-func (h *receiver) save(ctx context.Context, spacecraft string, b *inbox) error {
-	if err := b.save(ctx); err != nil {
-		return err
-	}
-	for _, event := range b.events {
-		event.Spacecraft, event.Source = spacecraft, "archive"
-		if err := h.out.Event(ctx, event); err != nil {
-			return err
-		}
-	}
-	b.events = nil
-	return nil
-}
-
-func (h *receiver) Checkpoint(ctx context.Context) ([]byte, error) {
-	for spacecraft, b := range h.inboxes {
-		if err := h.save(ctx, spacecraft, b); err != nil {
-			return nil, err
-		}
-		b.release()
-	}
-	return nil, h.out.Flush(ctx)
-}
-
-func (h *receiver) Close() {}

@@ -35,10 +35,20 @@ type entry struct {
 	// Offset is that of the last record that was taken, and Heard the latest receive time of any.
 	Offset int64 `json:"offset"`
 	Heard  int64 `json:"heard"`
+	// Covered is how far all of the spacecraft's PDUs had been stored when this revision was, at Stored.
+	Covered position `json:"covered"`
+	Stored  int64    `json:"stored"`
 	// Echo has the bytes that have come again since the Metadata PDU last did. If
 	// what follows differs from this file, they were the start of another.
 	Echo    []cfdp.Range `json:"echo,omitempty"`
 	Echoing bool         `json:"echoing,omitempty"`
+}
+
+// position is a place in the log of PDUs: the next offset, and the latest receive time
+// before it. The time tells the records of another Kafka log, whose offsets start again.
+type position struct {
+	Next  int64 `json:"next"`
+	Heard int64 `json:"heard"`
 }
 
 // shelf is one spacecraft's files in the archive.
