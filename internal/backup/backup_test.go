@@ -82,7 +82,7 @@ func restored(t *testing.T, backup objects.Store, number int) objects.Store {
 	t.Helper()
 	snapshot, err := ReadSnapshot(t.Context(), backup, number)
 	check(t, err)
-	archive := folder(t)
+	archive := &memory{}
 	check(t, Restore(t.Context(), backup, snapshot, archive))
 	return archive
 }
@@ -149,14 +149,13 @@ func (s *interrupted) ReadAt(ctx context.Context, name string, p []byte, offset 
 
 func TestASnapshotIsConsistentWheneverTheArchiveChanges(t *testing.T) {
 	t.Parallel()
-	ctx, start := t.Context(), folder(t)
+	ctx, start := t.Context(), &memory{}
 	feed(t, start, 40, 20)
 	check(t, errors.Join(start.Create(ctx, "files/index/1", []byte("files/parts/1")), start.Create(ctx, "files/parts/1", []byte("part"))))
 	for at := 0; ; at++ {
-		archive, backup := folder(t), folder(t)
-		check(t, os.CopyFS(string(archive), os.DirFS(string(start))))
+		archive, backup := start.clone(), &memory{}
 		source := &interrupted{Store: archive, left: at, happen: func() {
-			feed(t, archive, 46, 2)
+			feed(t, archive, 84, 11)
 			compact(t, archive)
 			check(t, errors.Join(archive.Create(ctx, "files/complete/1", []byte("whole")), archive.Create(ctx, "files/index/2", []byte("files/complete/1")),
 				archive.Delete(ctx, "files/index/1"), archive.Delete(ctx, "files/parts/1")))
@@ -216,14 +215,13 @@ func (d *dying) Delete(ctx context.Context, name string) error {
 
 func TestAKillAtAnyPointOfABackupLeavesWholeSnapshots(t *testing.T) {
 	t.Parallel()
-	archive, start := folder(t), folder(t)
+	archive, start := folder(t), &memory{}
 	feed(t, archive, 4, 2)
 	take(t, archive, start, 0)
 	feed(t, archive, 8, 2)
 	compact(t, archive)
 	for at, killed := int32(0), true; killed; at++ {
-		backup := folder(t)
-		check(t, os.CopyFS(string(backup), os.DirFS(string(start))))
+		backup := start.clone()
 		_, err := Take(t.Context(), archive, dyingAfter(backup, at), 1)
 		if killed = errors.Is(err, errKilled); !killed {
 			check(t, err)
