@@ -139,3 +139,34 @@ func TestReprocessingEqualsOfflineDecoding(t *testing.T) {
 		t.Errorf("the archive's %d samples are not the %d of the edited database", len(got), len(want))
 	}
 }
+
+func TestANewClockMovesValuesOutOfTheRange(t *testing.T) {
+	s := up(t, "--db", counterDatabase(t))
+	s.ingest(readings(0, 4))
+	// Packet n has the count 1861920037+n, so this dates it 37+n seconds after one o'clock.
+	clock := testkit.WriteFile(t, "clock.coeff", "* SCLK0 SCET0 DUT SCLKRATE\n 1861920000.000 2017-001T01:00:00.000 69.184 1.000000000\n")
+	s.run("reprocess", "--from", "2017-01-01T00:00:02", "--to", "2017-01-01T00:00:10", "--clock", clock, "--wait")
+	s.must(s.hasCounts(0, 4))
+	s.must(s.hasCounts(0, 2, "--to", "2017-01-01T00:59"))
+	s.must(s.hasCounts(2, 4, "--from", "2017-01-01T01:00:38.999", "--to", "2017-01-01T01:00:40.001"))
+	if _, err := output(s.command("reprocess", "--all", "--clock", counterDatabase(t))); err == nil || !strings.Contains(err.Error(), "counter.xml") {
+		t.Errorf("a file that is no correlation gave %v", err)
+	}
+}
+
+func TestReprocessingKeepsSettingsInTheirPlace(t *testing.T) {
+	s := up(t, "--db", testkit.WriteFile(t, "gain.xml", testkit.Edit(t, string(testkit.ReadFile(t, counterDatabase(t))),
+		"</ParameterSet>", `<Parameter name="GAIN" parameterTypeRef="U5" initialValue="0"><ParameterProperties dataSource="local"/></Parameter></ParameterSet>`,
+		"</DefaultCalibrator>", `</DefaultCalibrator><ContextCalibratorList><ContextCalibrator><ContextMatch><Comparison parameterRef="GAIN" value="1"/></ContextMatch>`+
+			`<Calibrator><PolynomialCalibrator><Term coefficient="2" exponent="1"/></PolynomialCalibrator></Calibrator></ContextCalibrator></ContextCalibratorList>`)))
+	s.ingest(readings(0, 2))
+	s.run("set", "GAIN", "1")
+	s.ingest(readings(2, 3))
+	s.ingest(readings(3, 4), "--live")
+	before := s.run("query", "*")
+	s.must(contains(before, "TEMP,60,20,", "TEMP,60,120,", "GAIN,1,1,"))
+	s.run("reprocess", "--all", "--wait")
+	if after := s.run("query", "*"); !bytes.Equal(before, after) {
+		t.Errorf("reprocessing changed\n%s\nto\n%s", before, after)
+	}
+}

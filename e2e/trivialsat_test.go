@@ -62,6 +62,7 @@ func TestMissionWithoutPackets(t *testing.T) {
 	again, err := s.command("ingest", capture, "--wait").CombinedOutput()
 	s.must(err)
 	s.must(contains(again, "already archived", "stream Downlink"))
+	s.must(contains(s.run("reprocess", "--all", "--wait"), "16 packets"))
 	rows, err := s.query("--parameter", "Battery1Voltage")
 	s.must(err)
 	s.must(hasVolts(rows, slices.Concat(volts, volts)))

@@ -14,6 +14,7 @@ import (
 
 	"github.com/perigee-ground/perigee/internal/api"
 	"github.com/perigee-ground/perigee/internal/client"
+	"github.com/perigee-ground/perigee/pkg/wise/sclk"
 )
 
 func newReprocessCommand() *cobra.Command {
@@ -30,10 +31,11 @@ Current values, alarms and commands are not touched.`,
   perigee reprocess list`,
 		Args: cobra.NoArgs,
 	}
-	var request api.ReprocessRequest
+	var request api.ReprocessStart
 	flags, by, checkSpan := addClientFlags(cmd), addAuthorFlags(cmd), addSpanFlags(cmd, &request.Span)
 	all := cmd.Flags().Bool("all", false, "every packet, whatever its time")
 	database := cmd.Flags().String("database", "active", "the `version` to decode with, or the start of its name")
+	clock := cmd.Flags().String("clock", "", "a SCLK kernel or SCLK-SCET `file` to use in place of that version's correlation")
 	warmUp := cmd.Flags().Duration("warm-up", 0, "decode only the packets received within this `time` of the range's (default all)")
 	wait := cmd.Flags().Bool("wait", false, "return when the job has ended")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
@@ -52,6 +54,11 @@ Current values, alarms and commands are not touched.`,
 		}
 		if request.Database, err = versions.Find(*database); err != nil {
 			return err
+		}
+		if *clock != "" {
+			if request.Clock, err = sclk.ReadSource(*clock); err != nil {
+				return err
+			}
 		}
 		var job api.Reprocessing
 		if err := c.JSON(cmd.Context(), http.MethodPost, client.SpacecraftPath(versions.Spacecraft, "reprocessing"), nil, request, &job); err != nil {

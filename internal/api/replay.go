@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/perigee-ground/perigee/pkg/ccsds/tai"
+	"github.com/perigee-ground/perigee/pkg/wise/sclk"
 )
 
 // The states of a replay and of a reprocessing job.
@@ -126,7 +127,19 @@ type ReplayList struct {
 	Replays []Replay `json:"replays"`
 }
 
-// ReprocessRequest is the body of POST /api/v1/spacecraft/{spacecraft}/reprocessing.
+// ReprocessStart is the body of POST /api/v1/spacecraft/{spacecraft}/reprocessing.
+type ReprocessStart struct {
+	ReprocessRequest
+	// Clock takes the place of the version's own correlation, in a new version that is pushed.
+	Clock *sclk.Source `json:"clock,omitempty"`
+}
+
+// DecodeReprocessStart is DecodeChange with room for a clock file, and for its escapes in JSON.
+func DecodeReprocessStart(r *http.Request) (Change[ReprocessStart], error) {
+	return decodeChange[ReprocessStart](r, 2*sclk.MaxFile)
+}
+
+// ReprocessRequest is what a job was asked to do.
 type ReprocessRequest struct {
 	Authorship
 	Span

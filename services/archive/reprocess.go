@@ -18,7 +18,7 @@ import (
 
 func (a *archive) routeReprocessing(router *api.Router) {
 	const jobs = " /api/v1/spacecraft/{spacecraft}/reprocessing"
-	api.Handle(router, "POST"+jobs, api.DecodeChange[api.ReprocessRequest], a.startReprocessing)
+	api.Handle(router, "POST"+jobs, api.DecodeReprocessStart, a.startReprocessing)
 	api.Handle(router, "GET"+jobs, api.PathValue("spacecraft"), func(ctx context.Context, spacecraft string) (api.ReprocessingList, error) {
 		list, err := a.jobs.List(ctx, spacecraft)
 		return api.ReprocessingList{Jobs: list}, err
@@ -37,8 +37,8 @@ func readJobName(r *http.Request) (jobName, error) {
 	return jobName{r.PathValue("spacecraft"), r.PathValue("id")}, nil
 }
 
-func (a *archive) startReprocessing(ctx context.Context, change api.Change[api.ReprocessRequest]) (job api.Reprocessing, err error) {
-	request, task := change.Body, reprocess.Task{Spacecraft: change.Spacecraft}
+func (a *archive) startReprocessing(ctx context.Context, change api.Change[api.ReprocessStart]) (job api.Reprocessing, err error) {
+	request, task := change.Body.ReprocessRequest, reprocess.Task{Spacecraft: change.Spacecraft}
 	if task.From, task.To, err = request.Times(); err != nil {
 		return job, err
 	}
@@ -52,6 +52,15 @@ func (a *archive) startReprocessing(ctx context.Context, change api.Change[api.R
 	a.awaitStart(ctx)
 	if task.Database, err = a.databaseOf(ctx, change.Spacecraft, request.Database); err != nil {
 		return job, err
+	}
+	if clock := change.Body.Clock; clock != nil {
+		if task.Database, err = task.Database.WithClock(clock); err != nil {
+			return job, api.Errorf(http.StatusBadRequest, "%v", err)
+		}
+		push := &pb.Push{Spacecraft: change.Spacecraft, Author: request.Author, Reason: request.Reason}
+		if err := a.Registry.Push(ctx, task.Database.Version, push); err != nil {
+			return job, err
+		}
 	}
 	return a.jobs.Start(ctx, request, task)
 }
