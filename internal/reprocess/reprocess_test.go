@@ -269,3 +269,29 @@ func TestAJobSaysHowItEnded(t *testing.T) {
 	}
 	r.expect("10=2")
 }
+
+// stalled is storage that lists nothing until its caller gives up.
+type stalled struct{ objects.Store }
+
+func (s stalled) List(ctx context.Context, _ string) ([]string, error) {
+	<-ctx.Done()
+	return nil, ctx.Err()
+}
+
+func TestAStoppedJobNamesWhoStoppedIt(t *testing.T) {
+	r := newRig(t)
+	r.send(data, 10, 1)
+	r.commit()
+	var last string
+	jobs := reprocess.NewJobs(store.New(stalled{r.objects}, 1<<20), r.objects, func(job api.Reprocessing, by api.Authorship) {
+		last = job.State + " " + by.Author
+	})
+	defer jobs.Close()
+	job, err := jobs.Start(t.Context(), api.ReprocessRequest{}, task(r.version(`coefficient="1"`, `coefficient="2"`), 0, 100))
+	r.must(err)
+	job, err = jobs.Stop(t.Context(), "sat", job.ID, api.Authorship{Author: "flight-director"})
+	if err != nil || job.State != api.JobStopped || last != "stopped flight-director" {
+		t.Errorf("a stop gave %+v, the event %q and %v", job, last, err)
+	}
+	r.expect("10=1")
+}
