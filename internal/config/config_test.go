@@ -70,7 +70,7 @@ func TestMissionInEveryEncoding(t *testing.T) {
 	unmarked, _ := unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM).NewEncoder().String(fleet)
 	for _, text := range []string{fleet, "\ufeff" + fleet, strings.ReplaceAll(fleet, "\n", "\r\n"), "---\n" + fleet + "---\n", marked, unmarked} {
 		got, err := parseMission(filepath.Join(dir, "m.yaml"), []byte(text))
-		if diff := cmp.Diff(want, got, cmp.AllowUnexported(timecode.Epoch{}), cmpopts.IgnoreFields(Spacecraft{}, "RootPlace", "TimePlace")); err != nil || diff != "" {
+		if diff := cmp.Diff(want, got, cmp.AllowUnexported(timecode.Epoch{}, timecode.Tick{}), cmpopts.IgnoreFields(Spacecraft{}, "RootPlace", "TimePlace")); err != nil || diff != "" {
 			t.Errorf("%.12q: %v\n%s", text, err, diff)
 		}
 	}

@@ -7,7 +7,7 @@ import (
 
 func TestWrongProductSettingsAreNamed(t *testing.T) {
 	for keys, want := range map[string]string{
-		"products: {prefix: ../x}":                                           "products.prefix",
+		"products: {prefix: ../x}":                                           "4: prefix: ",
 		"products: {channels: [10, 10]}":                                     "channel 10 is already used",
 		"products: {recorded_channels: [63]}":                                "recorded_channels",
 		"products: {packet_id_offset: 2}":                                    "packet_id_offset",

@@ -16,6 +16,8 @@ const pollInterval = 200 * time.Millisecond
 type hop struct {
 	group string
 	topic bus.Topic
+	// kind is set for the archive's own, which need no checkpoint while they are in this process.
+	kind store.Kind
 }
 
 // barrier is passed once each hop in turn has checkpointed all that its topic held when its turn came.
@@ -24,14 +26,18 @@ type barrier struct {
 	ends []int64
 }
 
-func (b *barrier) passed(ctx context.Context, kafka *bus.Bus) (_ bool, err error) {
+func (b *barrier) passed(ctx context.Context, m *Maker) (_ bool, err error) {
 	for ; len(b.hops) > 0; b.hops, b.ends = b.hops[1:], nil {
+		at := b.hops[0]
 		if b.ends == nil {
-			if b.ends, err = kafka.EndOffsets(ctx, b.hops[0].topic); err != nil {
+			if b.ends, err = m.env.Bus.EndOffsets(ctx, at.topic); err != nil {
 				return false, err
 			}
 		}
-		if covered, err := kafka.Covers(ctx, b.hops[0].group, b.hops[0].topic, b.ends); !covered {
+		if at.kind != "" && m.Store.Reached(at.kind, at.topic == bus.PlaybackPackets || at.topic == bus.PlaybackParameters, b.ends) {
+			continue
+		}
+		if covered, err := m.env.Bus.Covers(ctx, at.group, at.topic, b.ends); !covered {
 			return false, err
 		}
 	}
@@ -43,21 +49,21 @@ func (b *barrier) passed(ctx context.Context, kafka *bus.Bus) (_ bool, err error
 // is the quick test; checkpoints decide if some were lost on the way.
 func (m *Maker) awaitRecords(ctx context.Context, c *api.Contact) error {
 	telemetry := &barrier{hops: []hop{
-		{"decom", bus.Packets}, {"decom", bus.PlaybackPackets},
-		{"archive", bus.Frames}, {"archive", bus.Packets}, {"archive", bus.PlaybackPackets},
-		{"archive", bus.Parameters}, {"archive", bus.PlaybackParameters},
+		{"decom", bus.Packets, ""}, {"decom", bus.PlaybackPackets, ""},
+		{"archive", bus.Frames, store.Frames}, {"archive", bus.Packets, store.Packets}, {"archive", bus.PlaybackPackets, store.Packets},
+		{"archive", bus.Parameters, store.Values}, {"archive", bus.PlaybackParameters, store.Values},
 	}}
 	err := poll(ctx, func() (bool, error) {
 		if has, err := m.hasStreams(ctx, c.Streams); has || err != nil {
 			return has, err
 		}
-		return telemetry.passed(ctx, m.env.Bus)
+		return telemetry.passed(ctx, m)
 	})
 	if err != nil {
 		return err
 	}
-	alarms := &barrier{hops: []hop{{"limits", bus.Parameters}, {"archive", bus.Alarms}}}
-	return poll(ctx, func() (bool, error) { return alarms.passed(ctx, m.env.Bus) })
+	alarms := &barrier{hops: []hop{{"limits", bus.Parameters, ""}, {"archive", bus.Alarms, store.Alarms}}}
+	return poll(ctx, func() (bool, error) { return alarms.passed(ctx, m) })
 }
 
 func (m *Maker) hasStreams(ctx context.Context, streams []api.ContactStream) (bool, error) {
