@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"os"
 	"strconv"
 	"text/tabwriter"
 
@@ -20,6 +21,10 @@ func (f *archiveFlags) openExisting(cmd *cobra.Command) (*store.Store, error) {
 		return nil, err
 	}
 	archive := store.New(storage, 0)
+	// An archive that has yet to make its first commit is an empty folder.
+	if entries, err := os.ReadDir(f.location()); err == nil && (len(entries) == 0 || f.archive == "") {
+		return archive, nil
+	}
 	if found, err := archive.Exists(cmd.Context()); err != nil {
 		return nil, fmt.Errorf("%s: %w", f.location(), err)
 	} else if !found {

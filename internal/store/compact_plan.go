@@ -53,9 +53,14 @@ func (c *compaction) plan() (batches [][]*segment) {
 	}
 	// Stale files go first, so that other tools see old and new values together only briefly.
 	rank := func(batch []*segment) int {
-		return -min(1+slices.IndexFunc(batch, func(s *segment) bool { return stale[s.Name] }), 1)
+		if slices.ContainsFunc(batch, func(s *segment) bool { return stale[s.Name] }) {
+			return 0
+		}
+		return 1
 	}
-	slices.SortFunc(batches, func(a, b []*segment) int { return cmp.Or(rank(a)-rank(b), cmp.Compare(a[0].Name, b[0].Name)) })
+	slices.SortFunc(batches, func(a, b []*segment) int {
+		return cmp.Or(rank(a)-rank(b), cmp.Compare(a[0].folder(a[0].tableKey), b[0].folder(b[0].tableKey)), cmp.Compare(a[0].Groups[0].First, b[0].Groups[0].First))
+	})
 	return batches
 }
 
