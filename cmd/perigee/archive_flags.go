@@ -2,10 +2,12 @@ package main
 
 import (
 	"cmp"
+	"context"
 	"path/filepath"
 
 	"github.com/spf13/cobra"
 
+	"github.com/perigee-ground/perigee/internal/backup"
 	"github.com/perigee-ground/perigee/internal/objects"
 )
 
@@ -27,4 +29,11 @@ func addArchiveFlags(cmd *cobra.Command) *archiveFlags {
 
 func (f *archiveFlags) location() string { return archiveLocation(f.data, f.archive) }
 
-func (f *archiveFlags) open() (objects.Store, error) { return objects.Open(f.location()) }
+// open refuses an archive that is partly restored, in which compaction would take files for leftovers.
+func (f *archiveFlags) open(ctx context.Context) (objects.Store, error) {
+	storage, err := objects.Open(f.location())
+	if err != nil {
+		return nil, err
+	}
+	return storage, backup.CheckWhole(ctx, storage)
+}

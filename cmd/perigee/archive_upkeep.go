@@ -16,7 +16,7 @@ import (
 const retainUsage = "delete data this long after it was received, as in frames=7d,packets=2y (default: keep everything)"
 
 func (f *archiveFlags) openExisting(cmd *cobra.Command) (*store.Store, error) {
-	storage, err := f.open()
+	storage, err := f.open(cmd.Context())
 	if err != nil {
 		return nil, err
 	}

@@ -161,7 +161,8 @@ func TestASnapshotIsConsistentWheneverTheArchiveChanges(t *testing.T) {
 				archive.Delete(ctx, "files/index/1"), archive.Delete(ctx, "files/parts/1")))
 		}}
 		back := restored(t, backup, take(t, source, backup, 0).Number)
-		feed(t, back, 90, 25)
+		feed(t, back, 50, 1) // commit numbers overtake those of the lost archive, and must not find its shelves
+		feed(t, back, 90, 20)
 		holds(t, back, 90)
 		entries, err := back.List(ctx, "files/index")
 		if len(entries) != 1 {
