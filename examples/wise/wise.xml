@@ -1,9 +1,9 @@
 <?xml version="1.0" encoding="UTF-8"?>
 <!--
   The database of Perigee's simulated spacecraft. The packet headers follow the
-  WISE ground interface document (TLM_Packet_ID and CMD_Packet). Every command and
-  every other parameter, calibration and limit is invented, and none describes the
-  real WISE.
+  WISE ground interface document (TLM_Packet_ID, Science_TLM_Packet_ID and CMD_Packet).
+  Every command and every other parameter, calibration and limit is invented, and
+  none describes the real WISE.
 -->
 <SpaceSystem name="WISE" xmlns="http://www.omg.org/spec/XTCE/20180204" shortDescription="A simulated infrared survey spacecraft">
   <TelemetryMetaData>
@@ -49,6 +49,20 @@
         </Encoding>
         <ReferenceTime><Epoch>TAI</Epoch></ReferenceTime>
       </AbsoluteTimeParameterType>
+      <BinaryParameterType name="Pixels">
+        <BinaryDataEncoding><SizeInBits><FixedValue>8624</FixedValue></SizeInBits></BinaryDataEncoding>
+      </BinaryParameterType>
+      <BinaryParameterType name="Pdu">
+        <BinaryDataEncoding>
+          <SizeInBits>
+            <!-- All that follows the 8 bytes of the secondary header. -->
+            <DynamicValue>
+              <ParameterInstanceRef parameterRef="LENGTH"/>
+              <LinearAdjustment slope="8" intercept="-56"/>
+            </DynamicValue>
+          </SizeInBits>
+        </BinaryDataEncoding>
+      </BinaryParameterType>
     </ParameterTypeSet>
     <ParameterSet>
       <Parameter name="VERSION" parameterTypeRef="U3" shortDescription="Packet version"/>
@@ -62,6 +76,9 @@
       <Parameter name="PACKET_ID" parameterTypeRef="U8" shortDescription="Kind of packet within its application"/>
       <Parameter name="DESTINATION_APID" parameterTypeRef="U8" shortDescription="6 for the ground"/>
       <Parameter name="DESTINATION_ID" parameterTypeRef="U8" shortDescription="Virtual channel that carries the packet"/>
+      <Parameter name="VALID_BYTES" parameterTypeRef="U16" shortDescription="How much of PIXELS is not fill"/>
+      <Parameter name="PIXELS" parameterTypeRef="Pixels" shortDescription="A piece of an image"/>
+      <Parameter name="FILE_PDU" parameterTypeRef="Pdu" shortDescription="A piece of a CFDP transfer"/>
     </ParameterSet>
     <ContainerSet>
       <SequenceContainer name="Packet" abstract="true">
@@ -75,12 +92,12 @@
           <ParameterRefEntry parameterRef="LENGTH"/>
           <ParameterRefEntry parameterRef="VEHICLE_TIME"/>
           <ParameterRefEntry parameterRef="PACKET_ID"/>
-          <ParameterRefEntry parameterRef="DESTINATION_APID"/>
-          <ParameterRefEntry parameterRef="DESTINATION_ID"/>
         </EntryList>
       </SequenceContainer>
       <SequenceContainer name="Housekeeping" shortDescription="State of health of every subsystem">
         <EntryList>
+          <ParameterRefEntry parameterRef="DESTINATION_APID"/>
+          <ParameterRefEntry parameterRef="DESTINATION_ID"/>
           <ContainerRefEntry containerRef="Power/PowerBlock"/>
           <ContainerRefEntry containerRef="Thermal/ThermalBlock"/>
           <ContainerRefEntry containerRef="Attitude/AttitudeBlock"/>
@@ -94,6 +111,25 @@
               <Comparison parameterRef="PACKET_ID" value="1"/>
             </ComparisonList>
           </RestrictionCriteria>
+        </BaseContainer>
+      </SequenceContainer>
+      <SequenceContainer name="Science" shortDescription="Part of an image in one band">
+        <EntryList>
+          <ParameterRefEntry parameterRef="VALID_BYTES"/>
+          <ParameterRefEntry parameterRef="PIXELS"/>
+        </EntryList>
+        <BaseContainer containerRef="Packet">
+          <RestrictionCriteria><Comparison parameterRef="APID" value="254"/></RestrictionCriteria>
+        </BaseContainer>
+      </SequenceContainer>
+      <SequenceContainer name="FileTransfer" shortDescription="One PDU of a file that comes down">
+        <EntryList>
+          <ParameterRefEntry parameterRef="DESTINATION_APID"/>
+          <ParameterRefEntry parameterRef="DESTINATION_ID"/>
+          <ParameterRefEntry parameterRef="FILE_PDU"/>
+        </EntryList>
+        <BaseContainer containerRef="Packet">
+          <RestrictionCriteria><Comparison parameterRef="APID" value="4"/></RestrictionCriteria>
         </BaseContainer>
       </SequenceContainer>
     </ContainerSet>
