@@ -39,30 +39,34 @@ A database with errors is refused.`,
 		if err := request.Check(); err != nil {
 			return err
 		}
-		c, spacecraft, err := flags.connect(cmd.Context())
-		if err != nil {
-			return err
-		}
-		var pushed api.Pushed
-		if err := c.JSON(cmd.Context(), http.MethodPost, client.SpacecraftPath(spacecraft, "databases"), nil, request, &pushed); err != nil {
-			return err
-		}
-		if flags.json {
-			err = printJSON(cmd.OutOrStdout(), pushed)
-		} else {
-			_, err = fmt.Fprintln(cmd.OutOrStdout(), pushed.Version)
-		}
-		reportPush(cmd, spacecraft, pushed)
-		if err != nil || !*activate {
-			return err
-		}
-		activated, err := flags.activate(cmd, c, spacecraft, pushed.Version)
-		if err == nil {
-			fmt.Fprintln(cmd.ErrOrStderr(), describeActivation(activated))
-		}
-		return err
+		return flags.push(cmd, "databases", request, *activate)
 	}
 	return cmd
+}
+
+func (f *activateFlags) push(cmd *cobra.Command, resource string, request any, activate bool) error {
+	c, spacecraft, err := f.connect(cmd.Context())
+	if err != nil {
+		return err
+	}
+	var pushed api.Pushed
+	if err := c.JSON(cmd.Context(), http.MethodPost, client.SpacecraftPath(spacecraft, resource), nil, request, &pushed); err != nil {
+		return err
+	}
+	if f.json {
+		err = printJSON(cmd.OutOrStdout(), pushed)
+	} else {
+		_, err = fmt.Fprintln(cmd.OutOrStdout(), pushed.Version)
+	}
+	reportPush(cmd, spacecraft, pushed)
+	if err != nil || !activate {
+		return err
+	}
+	activated, err := f.activate(cmd, c, spacecraft, pushed.Version)
+	if err == nil {
+		fmt.Fprintln(cmd.ErrOrStderr(), describeActivation(activated))
+	}
+	return err
 }
 
 func reportPush(cmd *cobra.Command, spacecraft string, pushed api.Pushed) {

@@ -21,6 +21,7 @@ type decodeFlags struct {
 	view      export.View
 	output    string
 	framing   offline.Framing
+	clock     *clockFlags
 	strict    bool
 	explain   explainFlags
 }
@@ -54,6 +55,8 @@ packets were lost, or if a stream gave no frame.`,
 	flags.BoolVar(&f.view.Formatted, "formatted", false, "write values as the database's ToString shows them")
 	flags.BoolVar(&f.view.ChangesOnly, "changes-only", false, "leave out samples that repeat the last one written, or are within its changeThreshold")
 	flags.BoolVar(&f.strict, "strict", false, "refuse a database that has warnings")
+	f.clock = addClockFlags(cmd)
+	cmd.Flags().IntVar(&f.clock.settings.Partition, "partition", 0, "the `number` of the clock's partition that the packets are from")
 	f.explain.add(cmd)
 	_ = cmd.MarkFlagRequired("db")
 	return cmd
@@ -68,6 +71,9 @@ func (f *decodeFlags) run(cmd *cobra.Command, path string) (err error) {
 	}
 	if f.format == export.Parquet && f.output == "-" && isTerminal(cmd.OutOrStdout()) {
 		return usagef("Parquet is not text; name a file with --output")
+	}
+	if f.options.Clock, err = f.clock.source(); err != nil {
+		return err
 	}
 	db, err := loadDatabase(cmd, f.databases, f.options, f.strict)
 	if err != nil {

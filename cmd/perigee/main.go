@@ -78,7 +78,9 @@ func newRootCommand() *cobra.Command {
 		newTailCommand(),
 		newStatusCommand(),
 		newSimCommand(),
+		newTimeCommand(),
 	)
+	addLeapSecondsFlag(root)
 	return root
 }
 

@@ -77,6 +77,7 @@ func (l *loader) spacecraft(node *yaml.Node, path string) Spacecraft {
 	var entry struct {
 		Spacecraft
 		Root          string         `yaml:"root"`
+		Clock         yaml.Node      `yaml:"clock"`
 		RoundIntegers bool           `yaml:"round_integers"`
 		Encoding      encode.Options `yaml:"encoding"`
 		Time          yaml.Node      `yaml:"time"`
@@ -104,6 +105,7 @@ func (l *loader) spacecraft(node *yaml.Node, path string) Spacecraft {
 	}
 	craft.Decode = l.packetTime(&entry.Time, join(path, "time"))
 	craft.Decode.Root, craft.Decode.RoundIntegers = entry.Root, entry.RoundIntegers
+	craft.Decode.Clock = l.clock(&entry.Clock, join(path, "clock"))
 	craft.Decode.Commands = entry.Encoding
 	if err := entry.Encoding.Validate(); err != nil {
 		l.failf(join(path, "encoding"), "%v", err)

@@ -6,6 +6,7 @@
 package meaning
 
 import (
+	"crypto/sha256"
 	"fmt"
 	"iter"
 	"reflect"
@@ -151,6 +152,11 @@ func (r *Reader) Facts(d Definition) []Fact {
 // Settings puts the decoding settings into words.
 func Settings(options decode.Options) []Fact {
 	var f facts
+	if clock := options.Clock; clock != nil {
+		f.add(AspectDefinition, "clock", fmt.Sprintf("%s (SHA-256 %.8x)", clock.Name, sha256.Sum256([]byte(clock.Text))))
+		f.rest(AspectDefinition, "clock ", &clock.Settings)
+		options.Clock = nil
+	}
 	f.rest(AspectDefinition, "", &options)
 	return f
 }

@@ -28,6 +28,7 @@ func (a *archive) Routes(router *api.Router) {
 	api.Handle(router, "GET"+prefix+"samples", readSampleRequest, a.querySamples)
 	api.Handle(router, "POST"+prefix+"samples", readSampleRequest, a.querySamples)
 	api.Handle(router, "GET"+prefix+"packets", readPacketRequest, a.queryPackets)
+	api.Handle(router, "GET"+prefix+"clock-points", readPacketRequest, a.queryClockPoints)
 	api.Handle(router, "GET"+prefix+"command-history", readHistoryRequest, a.queryHistory)
 	api.Handle(router, "GET"+prefix+"alarm-history", readAlarmRequest, a.queryAlarms)
 	api.Handle(router, "GET"+prefix+"events", readEventRequest, a.queryEvents)

@@ -1,6 +1,7 @@
 package catalog
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"net/http"
@@ -31,10 +32,44 @@ func (c *catalog) push(ctx context.Context, change api.Change[api.PushRequest]) 
 	for _, file := range change.Body.Files {
 		files = append(files, xtce.File{Name: file.Name, Data: file.Data})
 	}
-	db, err := registry.Build(files, spacecraft.Decode)
+	// An operator's correlation outlives a change of database.
+	options := spacecraft.Decode
+	if active, err := c.database(ctx, c.versionsOf(spacecraft.Name).Active); err == nil {
+		options.Clock = active.Options.Clock
+	} else if ctx.Err() != nil {
+		return api.Pushed{}, err
+	}
+	db, err := registry.Build(files, options)
 	if err != nil {
 		return api.Pushed{}, api.Errorf(http.StatusUnprocessableEntity, "the database is refused: %v", err)
 	}
+	return c.offer(ctx, spacecraft, db, change.Body.Authorship)
+}
+
+func (c *catalog) pushClock(ctx context.Context, change api.Change[api.ClockRequest]) (api.Pushed, error) {
+	c.pushing.Lock()
+	defer c.pushing.Unlock()
+	spacecraft, err := c.spacecraft(ctx, change.Spacecraft)
+	if err != nil {
+		return api.Pushed{}, err
+	}
+	list := c.versionsOf(spacecraft.Name)
+	base, err := list.Find(cmp.Or(change.Body.Base, list.Active))
+	if err != nil {
+		return api.Pushed{}, err
+	}
+	db, err := c.database(ctx, base)
+	if err != nil {
+		return api.Pushed{}, err
+	}
+	if db, err = db.WithClock(&change.Body.Clock); err != nil {
+		return api.Pushed{}, api.Errorf(http.StatusUnprocessableEntity, "the correlation is refused: %v", err)
+	}
+	return c.offer(ctx, spacecraft, db, change.Body.Authorship)
+}
+
+// offer adds a version to a spacecraft's, unless it is there.
+func (c *catalog) offer(ctx context.Context, spacecraft *config.Spacecraft, db *registry.Database, by api.Authorship) (api.Pushed, error) {
 	pushed := api.Pushed{
 		Database: describe(db.Name, db), LaneConflicts: lanes.Check(db.Model, db.Options.Root, spacecraft.Lanes),
 		New: !slices.ContainsFunc(c.env.Registry.Pushes(spacecraft.Name), func(p *pb.Push) bool { return p.GetVersion() == db.Name }),
@@ -44,7 +79,6 @@ func (c *catalog) push(ctx context.Context, change api.Change[api.PushRequest]) 
 	}
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), writeTimeout)
 	defer cancel()
-	by := change.Body.Authorship
 	if err := c.env.Registry.Push(ctx, db.Version, &pb.Push{Spacecraft: spacecraft.Name, Author: by.Author, Reason: by.Reason}); err != nil {
 		return pushed, err
 	}

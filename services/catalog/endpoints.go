@@ -22,6 +22,7 @@ func (c *catalog) Routes(router *api.Router) {
 	api.Handle(router, "GET /api/v1/databases/{version}/diff/{other}", decodeVersionRequest, c.diff)
 	api.Handle(router, "GET /api/v1/spacecraft/{spacecraft}/databases", api.PathValue("spacecraft"), c.listVersions)
 	api.Handle(router, "POST /api/v1/spacecraft/{spacecraft}/databases", api.DecodePush, c.push)
+	api.Handle(router, "POST /api/v1/spacecraft/{spacecraft}/clocks", api.DecodeClock, c.pushClock)
 	api.Handle(router, "POST /api/v1/spacecraft/{spacecraft}/activations", api.DecodeChange[api.ActivateRequest], c.activate)
 	api.Handle(router, "POST /api/v1/spacecraft/{spacecraft}/rollbacks", api.DecodeChange[api.Authorship], c.rollBack)
 }

@@ -107,7 +107,7 @@ func (l *lane) Process(ctx context.Context, r *bus.Record) error {
 
 // originOf reads a key's second part as a stream's name unless it is an APID.
 func (l *lane) originOf(r *bus.Record) decode.Origin {
-	origin := decode.Origin{Framed: r.Header.Framed, SCID: r.Header.SCID, VC: r.Header.VC}
+	origin := decode.Origin{Framed: r.Header.Framed, SCID: r.Header.SCID, VC: r.Header.VC, RealTime: l.Topic != bus.PlaybackPackets}
 	_, rest, _ := bytes.Cut(r.Key, []byte("/"))
 	if len(bytes.TrimLeft(rest, "0123456789")) > 0 {
 		if l.stream != string(rest) {

@@ -31,7 +31,7 @@ func (c *Clock) SCET(label Label) []byte {
 		var written float64
 		for n, mark := range c.marks(i) {
 			// The reading is moved up to one that the column can show, and its time with it.
-			thousands := math.Ceil((mark-p.encoded+p.start)/c.perCount*thousandths - 0.01)
+			thousands := max(0, math.Ceil((mark-p.encoded+p.start)/c.perCount*thousandths-0.01))
 			count := math.Floor(thousands / thousandths)
 			fraction := thousands - count*thousandths
 			encoded, part := count*c.perCount-p.start+p.encoded, fraction/thousandths*c.perCount
