@@ -71,3 +71,6 @@ func (f *Field) putTicks(code []byte, t tai.Time) error {
 	putUint(code, count)
 	return nil
 }
+
+// Equal reports whether two ticks are as long.
+func (t Tick) Equal(other Tick) bool { return t.String() == other.String() }

@@ -121,3 +121,22 @@ func (v Value) Since2000() (time.Duration, bool) {
 	nanoseconds, _ := exact.Mul(exact, big.NewFloat(1e9)).Add(exact, big.NewFloat(math.Copysign(0.5, f))).Int64()
 	return time.Duration(nanoseconds), true
 }
+
+var scientific = regexp.MustCompile(`^\+?(\d+)\.(\d+)[EeDd]\+?(\d\d?)$`)
+
+// AsSPICE returns the number that SPICE reads, or else exact. SPICE scales a rounded
+// mantissa, so a whole number can come out a little high, which moves a row's start by a tick.
+func (v Value) AsSPICE(exact float64) float64 {
+	parts := scientific.FindStringSubmatch(v.Text)
+	if parts == nil {
+		return exact
+	}
+	whole, _ := strconv.ParseFloat(parts[1], 64)
+	decimals, _ := strconv.ParseFloat(parts[2], 64)
+	exponent, _ := strconv.Atoi(parts[3])
+	n := whole + decimals/math.Pow10(len(parts[2]))
+	for ; exponent > 10; exponent -= 10 {
+		n *= 1e10
+	}
+	return n * math.Pow10(exponent)
+}

@@ -111,6 +111,7 @@ func (k *kernelReader) clock(id int) *Clock {
 	k.require(len(values)%3 == 0, "SCLK01_COEFFICIENTS_%s has %d values; each row needs ticks, a time and a rate", k.suffix, len(values))
 	for ; len(values) > 0 && k.err == nil; values = values[3:] {
 		encoded := k.number(values[0], "the count of ticks", 0, math.MaxInt64)
+		encoded = values[0].AsSPICE(encoded)
 		k.require(len(c.lines) == 0 || encoded >= c.lines[len(c.lines)-1].encoded, "the ticks %s are fewer than in the row before", values[0].Text)
 		at, ok := values[1].Since2000()
 		k.require(ok, "%.40q is neither seconds since J2000 nor a date such as @2010-JUL-17-06:16:52.265", values[1].Text)
@@ -160,7 +161,7 @@ func (c *Clock) Kernel(created tai.Time) ([]byte, error) {
 		if l.at < 0 {
 			at = "-" + at
 		}
-		fmt.Fprintf(&out, "%24s %22s %24s\n", strconv.FormatFloat(l.encoded, 'E', -1, 64), at, strconv.FormatFloat(l.rate, 'E', -1, 64))
+		fmt.Fprintf(&out, "%24s %22s %24s\n", strconv.FormatFloat(l.encoded, 'f', -1, 64), at, strconv.FormatFloat(l.rate, 'E', -1, 64))
 	}
 	out.WriteString(")\n\n\\begintext\n")
 	return out.Bytes(), nil

@@ -35,7 +35,7 @@ func (c *Clock) SCET(label Label) []byte {
 			count := math.Floor(thousands / thousandths)
 			fraction := thousands - count*thousandths
 			encoded, part := count*c.perCount-p.start+p.encoded, fraction/thousandths*c.perCount
-			l := c.lineAt(encoded, part)
+			l := c.lineAt(encoded, part+0.01*c.perCount/thousandths)
 			if l == nil || n > 0 && thousands == written {
 				continue
 			}
