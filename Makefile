@@ -12,10 +12,23 @@ S3    := $(CACHE)/versitygw-$(S3_VERSION)/versitygw
 
 export CGO_ENABLED := 0
 
-.PHONY: build demo test s3-server e2e bench lint generate clean
+WEB := services/console/web
 
-build:
+.PHONY: build web demo test s3-server e2e bench lint generate clean
+
+build: web
 	go build -o bin/perigee ./cmd/perigee
+
+ifeq ($(shell command -v npm),)
+web:
+	@echo "Node.js is not installed, so the binary will run everything but the web console." >&2
+else
+web: $(WEB)/node_modules/.package-lock.json
+	cd $(WEB) && npm run --silent build
+endif
+
+$(WEB)/node_modules/.package-lock.json: $(WEB)/package-lock.json
+	cd $(WEB) && npm ci --no-audit --no-fund
 
 demo: build
 	bin/perigee demo
@@ -39,8 +52,9 @@ bench:
 	go run ./bench/command
 	go run ./bench/reprocess
 
-lint: $(LINT)
+lint: $(LINT) $(WEB)/node_modules/.package-lock.json
 	$(LINT) run ./...
+	cd $(WEB) && npm run --silent lint && npm run --silent check
 
 generate: $(BUF)
 	GOBIN=$(CACHE)/protoc go install \
@@ -49,7 +63,7 @@ generate: $(BUF)
 	PATH="$(CACHE)/protoc:$$PATH" $(BUF) generate
 
 clean:
-	rm -rf bin
+	rm -rf bin $(WEB)/dist/app $(WEB)/node_modules
 
 $(BUF):
 	GOBIN=$(@D) go install github.com/bufbuild/buf/cmd/buf@$(BUF_VERSION)

@@ -2,6 +2,8 @@ module github.com/perigee-ground/perigee
 
 go 1.26.0
 
+ignore ./services/console/web/node_modules
+
 require (
 	github.com/agnivade/levenshtein v1.2.2
 	github.com/alicebob/miniredis/v2 v2.40.0

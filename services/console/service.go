@@ -7,12 +7,14 @@ import (
 	"context"
 	"fmt"
 	"maps"
+	"net/http"
 	"net/url"
 	"slices"
 	"strings"
 
 	"github.com/perigee-ground/perigee/internal/api"
 	"github.com/perigee-ground/perigee/internal/service"
+	"github.com/perigee-ground/perigee/services/console/web"
 )
 
 // Config is the console's settings.
@@ -57,5 +59,9 @@ func (c *console) Ready() error { return c.env.Bus.Ready() }
 func (c *console) Routes(router *api.Router) {
 	api.Handle(router, "GET /api/v1/status", api.NoRequest, c.status)
 	api.Handle(router, "GET /api/v1/topics/{topic}/records", decodeTailRequest, c.tail)
+	router.Mount("GET /assets/{file}", http.HandlerFunc(web.ServeAsset))
+	for _, page := range []string{"{$}", "fleet", "telemetry", "plots", "alarms", "commanding", "packets", "databases", "archive"} {
+		router.Mount("GET /"+page, http.HandlerFunc(web.ServePage))
+	}
 	c.routeRemote(router)
 }

@@ -1,0 +1,5 @@
+import { Panel } from "../../ui/panel";
+
+export function DatabasesPage({ spacecraft }: { spacecraft: string }) {
+  return <Panel title="Databases">{spacecraft}</Panel>;
+}

@@ -1,0 +1,5 @@
+import { Panel } from "../../ui/panel";
+
+export function FleetPage({ spacecraft }: { spacecraft: string }) {
+  return <Panel title="Fleet">{spacecraft}</Panel>;
+}
