@@ -142,7 +142,8 @@ func (r *run) decode(ctx context.Context, decoder *decode.Decoder, p *store.LogR
 		result = decoder.DecodeFrom(origin, p.Value, h.Received, out).Result
 		out.PacketHash, incidents = xxhash.Sum64(p.Value), decoder.Incidents()
 	}
-	if (out.Time < r.From || out.Time > r.To) && !r.archived.has(h.ID) {
+	// With values, a copy could be taken for the first to arrive, and then neither raw packet would be answered.
+	if p.Copy || (out.Time < r.From || out.Time > r.To) && !r.archived.has(h.ID) {
 		return nil
 	}
 	r.header.ID, r.header.Received, r.header.Database = h.ID, h.Received, r.Database.Name

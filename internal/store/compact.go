@@ -133,10 +133,14 @@ func (c *compaction) adopt(ctx context.Context) error {
 		next.Adopted[id.String()] = max(state.number, old.Adopted[id.String()])
 	}
 	for key, v := range c.views {
-		if key.kind != Values {
-			continue
+		var err error
+		switch key.kind {
+		case Values:
+			err = v.findCopies(ctx, func(copied, _ bus.ID) { next.Copies.add(copied) })
+		case Packets:
+			err = v.findRenewedCopies(ctx, old, next.Copies.add)
 		}
-		if err := v.findCopies(ctx, func(copied, _ bus.ID) { next.Copies.add(copied) }); err != nil {
+		if err != nil {
 			return err
 		}
 	}

@@ -122,6 +122,34 @@ func TestRawPacketsByTwoRoutesAreAnsweredAndStoredOnce(t *testing.T) {
 	same(t, len(upkeep.ledger.Copies)+len(upkeep.ledger.Stale), 0)
 }
 
+func TestAReprocessedCopyThatComesAgainLiveIsAnsweredOnce(t *testing.T) {
+	s := New(newMemory(), 1<<20)
+	first, copied := arrival(1, 0, 10, true), arrival(2, 0, 10, true)
+	arrive := func(isPlayback bool, packets ...*packet) []*Shard {
+		values, raw := open(t, s, ShardID{Values, isPlayback, 0}), open(t, s, ShardID{Packets, isPlayback, 0})
+		check(t, write(t.Context(), values, 1, packets...))
+		check(t, writeRaw(t.Context(), raw, 1, packets...))
+		return []*Shard{raw, values}
+	}
+	settle := func(shards []*Shard) {
+		for _, shard := range append(shards, shards[0]) {
+			same(t, rawPackets(t, s, false), []string{"10"})
+			same(t, len(everything(t, s)), 1)
+			check(t, shard.Commit(t.Context()))
+			compacted(t, s)
+		}
+	}
+	shards := arrive(true, first, copied)
+	r, err := s.Replace(t.Context(), "sat")
+	check(t, err)
+	check(t, r.Add(t.Context(), &first.header, testDictionary(), &first.values))
+	check(t, r.Add(t.Context(), &copied.header, testDictionary(), &copied.values))
+	check(t, r.Commit(t.Context()))
+	settle(shards)
+	settle(arrive(false, copied))
+	same(t, rawPackets(t, s, true), []string{"10", "10"})
+}
+
 func TestReplacementIsAtomicAndByPacket(t *testing.T) {
 	s := New(newMemory(), 1<<20)
 	shard := open(t, s, playback)

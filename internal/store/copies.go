@@ -38,6 +38,29 @@ func (v *View) findCopies(ctx context.Context, found func(copied, first bus.ID))
 	return nil
 }
 
+// findRenewedCopies looks through a view of packets for copies that were set
+// aside as playback, and have come again live with the same id. findCopies
+// misses those that have been reprocessed, since their values are superseded.
+func (v *View) findRenewedCopies(ctx context.Context, l *ledger, found func(bus.ID)) error {
+	var runs []run
+	for _, s := range v.segments {
+		if s.Copies && v.maySupersede(s) {
+			for i := range s.Groups {
+				runs = append(runs, run{segment: s, group: i})
+			}
+		}
+	}
+	return v.eachGroup(ctx, runs, func(_ int, r *groupReader) error {
+		for _, at := range r.places(columnReceived) {
+			reprocessed := func(by replaced) bool { return by.Spacecraft == r.Spacecraft && by.IDs.has(at.id) }
+			if v.superseded(r.segment, at.id) && slices.ContainsFunc(l.Replaced, reprocessed) {
+				found(at.id)
+			}
+		}
+		return nil
+	})
+}
+
 // contest is a span of time in which segments of several streams overlap.
 type contest struct {
 	from, to tai.Time

@@ -19,6 +19,8 @@ type LogRecord struct {
 	bus.Record
 	// Source names the XTCE stream that the bytes are a frame of.
 	Source string
+	// Copy says that compaction has set it aside, since it came first by another route.
+	Copy bool
 }
 
 // PacketLog is one spacecraft's records in one shard, at one moment. Those of one call are for one goroutine.
@@ -136,6 +138,7 @@ func (l *PacketLog) load(r *groupReader, yield func(*LogRecord) error) *logCurso
 	if r.err != nil {
 		return nil
 	}
+	c.record.Copy = r.Copies
 	c.order = make([]int32, 0, len(c.places))
 	for row, at := range c.places {
 		if at.received <= l.to && (at.received >= l.from || len(c.controls.Blob(row)) > 0) {

@@ -132,6 +132,9 @@ func (s *Store) View(ctx context.Context, kind Kind, spacecraft string) (*View, 
 			return nil, err
 		}
 		v.copies = union(v.copies)
+		if err := v.findRenewedCopies(ctx, p.upkeep.ledger, v.copies.add); err != nil {
+			return nil, err
+		}
 		return v, values.findCopies(ctx, func(copied, _ bus.ID) { v.copies.add(copied) })
 	}
 	return v, nil
