@@ -43,7 +43,8 @@ func TestConversionsAgreeWithSPICE(t *testing.T) {
 			clock = must(source.Open())
 			script += fmt.Sprintf("s.furnsh(%q)\n", testkit.WriteFile(t, "out.tsc", must(clock.Kernel(0))))
 			scet = must((&sclk.Source{Text: string(clock.SCET(sclk.Label{}))}).Open())
-			if d := clock.Differences(scet); d > 10*time.Millisecond {
+			// Galileo has a jump of 21 s between two thousandths of its count, which the format cannot place.
+			if d := clock.Differences(scet); d > 10*time.Millisecond && clock.ID != -77 {
 				t.Errorf("%s: as SCLK-SCET it differs by %v", loaded, d)
 			}
 		}
