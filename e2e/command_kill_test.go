@@ -9,9 +9,9 @@ import (
 	"time"
 
 	"github.com/perigee-ground/perigee/internal/api"
-	"github.com/perigee-ground/perigee/internal/client"
 	"github.com/perigee-ground/perigee/internal/launch"
 	"github.com/perigee-ground/perigee/internal/sim"
+	"github.com/perigee-ground/perigee/pkg/client"
 	"github.com/perigee-ground/perigee/pkg/record/pb"
 )
 

@@ -19,10 +19,10 @@ import (
 
 	"github.com/perigee-ground/perigee/examples/wise"
 	"github.com/perigee-ground/perigee/internal/api"
-	"github.com/perigee-ground/perigee/internal/client"
 	"github.com/perigee-ground/perigee/internal/sim"
 	"github.com/perigee-ground/perigee/internal/testkit"
 	"github.com/perigee-ground/perigee/pkg/ccsds/tai"
+	"github.com/perigee-ground/perigee/pkg/client"
 )
 
 var operator = api.Authorship{Author: "operator"}

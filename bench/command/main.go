@@ -17,9 +17,9 @@ import (
 	"time"
 
 	"github.com/perigee-ground/perigee/examples/wise"
-	"github.com/perigee-ground/perigee/internal/client"
 	"github.com/perigee-ground/perigee/internal/launch"
 	"github.com/perigee-ground/perigee/internal/sim"
+	"github.com/perigee-ground/perigee/pkg/client"
 )
 
 const goal = 20 * time.Millisecond

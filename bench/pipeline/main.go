@@ -19,8 +19,8 @@ import (
 	"time"
 
 	"github.com/perigee-ground/perigee/examples/wise"
-	"github.com/perigee-ground/perigee/internal/client"
 	"github.com/perigee-ground/perigee/internal/launch"
+	"github.com/perigee-ground/perigee/pkg/client"
 )
 
 type settings struct {

@@ -11,7 +11,7 @@ import (
 
 	"github.com/perigee-ground/perigee/internal/api"
 	"github.com/perigee-ground/perigee/internal/bus"
-	"github.com/perigee-ground/perigee/internal/client"
+	"github.com/perigee-ground/perigee/pkg/client"
 )
 
 // observer watches Perigee through its API.

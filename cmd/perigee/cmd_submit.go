@@ -16,7 +16,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/perigee-ground/perigee/internal/api"
-	"github.com/perigee-ground/perigee/internal/client"
+	"github.com/perigee-ground/perigee/pkg/client"
 )
 
 // sendFlags are the flags of the commands that add to a spacecraft's queue.

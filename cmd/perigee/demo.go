@@ -11,10 +11,10 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/perigee-ground/perigee/examples/wise"
-	"github.com/perigee-ground/perigee/internal/client"
 	"github.com/perigee-ground/perigee/internal/config"
 	"github.com/perigee-ground/perigee/internal/sim"
 	"github.com/perigee-ground/perigee/pkg/ccsds/tai"
+	"github.com/perigee-ground/perigee/pkg/client"
 )
 
 const anyLoopbackPort = "127.0.0.1:0"

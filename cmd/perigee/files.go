@@ -14,9 +14,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/perigee-ground/perigee/internal/api"
-	"github.com/perigee-ground/perigee/internal/client"
 	"github.com/perigee-ground/perigee/internal/config"
 	"github.com/perigee-ground/perigee/pkg/ccsds/packet"
+	"github.com/perigee-ground/perigee/pkg/client"
 	"github.com/perigee-ground/perigee/services/archive/files"
 )
 

@@ -16,9 +16,9 @@ import (
 
 	"github.com/perigee-ground/perigee/internal/api"
 	"github.com/perigee-ground/perigee/internal/bus"
-	"github.com/perigee-ground/perigee/internal/client"
 	"github.com/perigee-ground/perigee/internal/config"
 	"github.com/perigee-ground/perigee/internal/framing"
+	"github.com/perigee-ground/perigee/pkg/client"
 )
 
 type ingestFlags struct {

@@ -9,8 +9,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/perigee-ground/perigee/internal/api"
-	"github.com/perigee-ground/perigee/internal/client"
 	"github.com/perigee-ground/perigee/pkg/alarm"
+	"github.com/perigee-ground/perigee/pkg/client"
 )
 
 func newLimitCommand() *cobra.Command {

@@ -10,9 +10,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/perigee-ground/perigee/internal/api"
-	"github.com/perigee-ground/perigee/internal/client"
 	"github.com/perigee-ground/perigee/internal/delivery"
 	"github.com/perigee-ground/perigee/pkg/ccsds/tai"
+	"github.com/perigee-ground/perigee/pkg/client"
 )
 
 func newProductsCommand() *cobra.Command {

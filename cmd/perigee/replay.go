@@ -15,7 +15,7 @@ import (
 
 	"github.com/perigee-ground/perigee/internal/api"
 	"github.com/perigee-ground/perigee/internal/bus"
-	"github.com/perigee-ground/perigee/internal/client"
+	"github.com/perigee-ground/perigee/pkg/client"
 )
 
 // addSpanFlags also returns the check of what was given.

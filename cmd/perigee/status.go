@@ -11,7 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/perigee-ground/perigee/internal/api"
-	"github.com/perigee-ground/perigee/internal/client"
+	"github.com/perigee-ground/perigee/pkg/client"
 )
 
 // overview is all that "status" shows.

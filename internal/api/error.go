@@ -5,15 +5,12 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
+
+	"github.com/perigee-ground/perigee/pkg/client"
 )
 
 // Error is the body of every response that is not a success.
-type Error struct {
-	Status  int    `json:"status"`
-	Message string `json:"error"`
-}
-
-func (e *Error) Error() string { return e.Message }
+type Error = client.Error
 
 // Errorf makes an error that reaches the client with an HTTP status.
 func Errorf(status int, format string, args ...any) error {

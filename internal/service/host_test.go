@@ -15,8 +15,8 @@ import (
 	"go.uber.org/goleak"
 
 	"github.com/perigee-ground/perigee/internal/api"
-	"github.com/perigee-ground/perigee/internal/client"
 	"github.com/perigee-ground/perigee/internal/service"
+	"github.com/perigee-ground/perigee/pkg/client"
 )
 
 type fake struct {

@@ -9,12 +9,12 @@ import (
 
 	"github.com/perigee-ground/perigee/internal/api"
 	"github.com/perigee-ground/perigee/internal/bus"
-	"github.com/perigee-ground/perigee/internal/client"
 	"github.com/perigee-ground/perigee/internal/config"
 	"github.com/perigee-ground/perigee/internal/dbdiff"
 	"github.com/perigee-ground/perigee/internal/service"
 	"github.com/perigee-ground/perigee/internal/service/servicetest"
 	"github.com/perigee-ground/perigee/internal/testkit"
+	"github.com/perigee-ground/perigee/pkg/client"
 	"github.com/perigee-ground/perigee/pkg/record/pb"
 	"github.com/perigee-ground/perigee/services/catalog"
 )

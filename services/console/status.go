@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/perigee-ground/perigee/internal/api"
-	"github.com/perigee-ground/perigee/internal/client"
+	"github.com/perigee-ground/perigee/pkg/client"
 )
 
 // statusTimeout keeps one dead part from hiding the state of the others.

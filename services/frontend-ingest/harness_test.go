@@ -17,7 +17,6 @@ import (
 
 	"github.com/perigee-ground/perigee/internal/api"
 	"github.com/perigee-ground/perigee/internal/bus"
-	"github.com/perigee-ground/perigee/internal/client"
 	"github.com/perigee-ground/perigee/internal/config"
 	"github.com/perigee-ground/perigee/internal/database"
 	"github.com/perigee-ground/perigee/internal/registry"
@@ -26,6 +25,7 @@ import (
 	"github.com/perigee-ground/perigee/pkg/ccsds/frame"
 	"github.com/perigee-ground/perigee/pkg/ccsds/link"
 	"github.com/perigee-ground/perigee/pkg/ccsds/packet"
+	"github.com/perigee-ground/perigee/pkg/client"
 	"github.com/perigee-ground/perigee/pkg/mdb"
 	"github.com/perigee-ground/perigee/pkg/record/pb"
 )

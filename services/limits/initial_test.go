@@ -7,8 +7,8 @@ import (
 	"testing"
 
 	"github.com/perigee-ground/perigee/internal/api"
-	"github.com/perigee-ground/perigee/internal/client"
 	"github.com/perigee-ground/perigee/internal/service/servicetest"
+	"github.com/perigee-ground/perigee/pkg/client"
 )
 
 func TestConstantsAndLocalsShowTheirInitialValues(t *testing.T) {

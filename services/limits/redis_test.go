@@ -7,9 +7,9 @@ import (
 	"time"
 
 	"github.com/perigee-ground/perigee/internal/api"
-	"github.com/perigee-ground/perigee/internal/client"
 	"github.com/perigee-ground/perigee/internal/testkit"
 	"github.com/perigee-ground/perigee/pkg/ccsds/tai"
+	"github.com/perigee-ground/perigee/pkg/client"
 	"github.com/perigee-ground/perigee/pkg/record/pb"
 )
 

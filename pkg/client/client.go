@@ -1,4 +1,5 @@
-// Package client calls Perigee's HTTP API.
+// Package client calls Perigee's HTTP API. It has typed calls for what scripts
+// do most, and generic ones for every other route of /api/v1/openapi.json.
 package client
 
 import (
@@ -11,25 +12,50 @@ import (
 	"net/http"
 	"net/url"
 	"strings"
-
-	"github.com/perigee-ground/perigee/internal/api"
 )
 
 // maxErrorBody bounds what is read of a failed response.
 const maxErrorBody = 1 << 20
 
-// Client calls one Perigee.
+// Error is a refusal: the body of every response that is not a success.
+type Error struct {
+	// Status is the HTTP status.
+	Status  int    `json:"status"`
+	Message string `json:"error"`
+}
+
+func (e *Error) Error() string { return e.Message }
+
+// Client calls one Perigee. It is safe for concurrent use.
 type Client struct {
-	base string
-	http *http.Client
+	base  string
+	token string
+	http  *http.Client
+}
+
+// Option is a setting for New.
+type Option func(*Client)
+
+// WithToken signs in with an API token. An empty token is none.
+func WithToken(token string) Option {
+	return func(c *Client) { c.token = strings.TrimSpace(token) }
+}
+
+// WithHTTPClient sends requests through h, which may trust a private certificate authority.
+func WithHTTPClient(h *http.Client) Option {
+	return func(c *Client) { c.http = h }
 }
 
 // New takes the address of a Perigee; "http://" may be left out.
-func New(address string) *Client {
+func New(address string, options ...Option) *Client {
 	if !strings.Contains(address, "://") {
 		address = "http://" + address
 	}
-	return &Client{base: strings.TrimRight(address, "/"), http: &http.Client{}}
+	c := &Client{base: strings.TrimRight(address, "/"), http: &http.Client{}}
+	for _, set := range options {
+		set(c)
+	}
+	return c
 }
 
 // SpacecraftPath returns the path of one of a spacecraft's resources.
@@ -39,7 +65,7 @@ func SpacecraftPath(spacecraft, resource string) string {
 
 // Open sends a request and returns the body of a successful response. The path
 // starts with /api/v1. A body that is not an io.Reader or nil is sent as JSON.
-// A refusal is an *api.Error.
+// A refusal is an *Error.
 func (c *Client) Open(ctx context.Context, method, path string, query url.Values, body any) (io.ReadCloser, error) {
 	request, err := c.newRequest(ctx, method, path, query, body)
 	if err != nil {
@@ -55,7 +81,7 @@ func (c *Client) Open(ctx context.Context, method, path string, query url.Values
 		return response.Body, nil
 	}
 	defer response.Body.Close()
-	refusal := &api.Error{Status: response.StatusCode}
+	refusal := &Error{Status: response.StatusCode}
 	if json.NewDecoder(io.LimitReader(response.Body, maxErrorBody)).Decode(refusal) != nil || refusal.Message == "" {
 		refusal.Message = fmt.Sprintf("%s answered %s; is it a Perigee?", c.base, response.Status)
 	}
@@ -77,10 +103,16 @@ func (c *Client) newRequest(ctx context.Context, method, path string, query url.
 		content, contentType = bytes.NewReader(encoded), "application/json"
 	}
 	request, err := http.NewRequestWithContext(ctx, method, address, content)
-	if err == nil && content != nil {
+	if err != nil {
+		return nil, err
+	}
+	if content != nil {
 		request.Header.Set("Content-Type", contentType)
 	}
-	return request, err
+	if c.token != "" {
+		request.Header.Set("Authorization", "Bearer "+c.token)
+	}
+	return request, nil
 }
 
 // JSON is Open with the response decoded into out.
@@ -98,7 +130,9 @@ func (c *Client) JSON(ctx context.Context, method, path string, query url.Values
 
 // OnlySpacecraft returns the name of the one spacecraft that is served.
 func (c *Client) OnlySpacecraft(ctx context.Context) (string, error) {
-	var list api.SpacecraftList
+	var list struct {
+		Spacecraft []struct{ Name string }
+	}
 	if err := c.JSON(ctx, http.MethodGet, "/api/v1/spacecraft", nil, nil, &list); err != nil {
 		return "", err
 	}
