@@ -23,6 +23,8 @@ type Router struct {
 	mux      *http.ServeMux
 	log      *slog.Logger
 	duration metric.Float64Histogram
+	gate     Gate
+	routes   []Route
 }
 
 // NewRouter returns a router with no routes.
@@ -30,7 +32,7 @@ func NewRouter(log *slog.Logger, meter metric.Meter) *Router {
 	duration, _ := meter.Float64Histogram("perigee.api.duration", metric.WithUnit("s"),
 		metric.WithDescription("Time to answer an API request"),
 		metric.WithExplicitBucketBoundaries(0.005, 0.025, 0.1, 0.5, 2.5, 10))
-	r := &Router{mux: http.NewServeMux(), log: log, duration: duration}
+	r := &Router{mux: http.NewServeMux(), log: log, duration: duration, gate: noSignIn{}}
 	r.mux.HandleFunc("/", func(w http.ResponseWriter, req *http.Request) {
 		WriteError(w, Errorf(http.StatusNotFound, "there is no route %s %s here", req.Method, req.URL.Path))
 	})
@@ -42,16 +44,15 @@ func (r *Router) ServeHTTP(w http.ResponseWriter, req *http.Request) {
 	r.mux.ServeHTTP(w, req)
 }
 
-// Mount adds a plain handler, for what is not an endpoint.
-func (r *Router) Mount(pattern string, handler http.Handler) { r.mux.Handle(pattern, handler) }
-
-// Handle adds a route. An error from decode is the client's fault unless it
+// Handle adds a route for callers with a role on the pattern's {spacecraft}. If
+// it has none, the role on any spacecraft will do, and serve must give only what
+// CallerOf sees. An error from decode is the client's fault unless it
 // has a status of its own. The response is sent as JSON, unless it is a Stream.
-func Handle[Req, Resp any](r *Router, pattern string, decode func(*http.Request) (Req, error), serve func(context.Context, Req) (Resp, error)) {
+func Handle[Req, Resp any](r *Router, pattern string, role Role, decode func(*http.Request) (Req, error), serve func(context.Context, Req) (Resp, error)) {
 	var untyped endpoint.Endpoint = func(ctx context.Context, request any) (any, error) {
 		return serve(ctx, request.(Req))
 	}
-	r.mux.Handle(pattern, kithttp.NewServer(
+	r.Mount(pattern, role, kithttp.NewServer(
 		r.observed(pattern)(untyped),
 		func(_ context.Context, req *http.Request) (any, error) {
 			request, err := decode(req)

@@ -36,11 +36,11 @@ type member struct {
 // NewHost adds /healthz, /readyz and /metrics to router.
 func NewHost(log *slog.Logger, router *api.Router, metrics http.Handler) *Host {
 	h := &Host{log: log, router: router}
-	router.Mount("GET /metrics", metrics)
-	api.Handle(router, "GET /healthz", api.NoRequest, func(context.Context, struct{}) (api.Health, error) {
+	router.Mount("GET /metrics", api.Viewer, metrics)
+	api.Handle(router, "GET /healthz", api.Public, api.NoRequest, func(context.Context, struct{}) (api.Health, error) {
 		return h.Health(), nil
 	})
-	api.Handle(router, "GET /readyz", api.NoRequest, func(context.Context, struct{}) (api.Health, error) {
+	api.Handle(router, "GET /readyz", api.Public, api.NoRequest, func(context.Context, struct{}) (api.Health, error) {
 		if err := h.Ready(); err != nil {
 			return api.Health{}, api.Errorf(http.StatusServiceUnavailable, "%v", err)
 		}

@@ -73,7 +73,7 @@ func TestProbesMetricsAndErrors(t *testing.T) {
 	host, router, listener := newHost(t)
 	slow := &fake{run: func(ctx context.Context) error { <-ctx.Done(); return nil }}
 	host.Add("slow", slow)
-	api.Handle(router, "GET /broken", api.NoRequest, func(context.Context, struct{}) (api.Stream, error) {
+	api.Handle(router, "GET /broken", api.Viewer, api.NoRequest, func(context.Context, struct{}) (api.Stream, error) {
 		return api.Stream{Write: func(w io.Writer) error {
 			_, _ = io.WriteString(w, "half")
 			return errors.New("disk on fire")

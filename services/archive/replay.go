@@ -12,11 +12,11 @@ import (
 
 func (a *archive) routeReplays(router *api.Router) {
 	const replays = " /api/v1/spacecraft/{spacecraft}/replays"
-	api.Handle(router, "POST"+replays, api.DecodeChange[api.ReplayRequest], a.startReplay)
-	api.Handle(router, "GET"+replays, api.PathValue("spacecraft"), func(_ context.Context, spacecraft string) (api.ReplayList, error) {
+	api.Handle(router, "POST"+replays, api.Operator, api.DecodeChange[api.ReplayRequest], a.startReplay)
+	api.Handle(router, "GET"+replays, api.Viewer, api.PathValue("spacecraft"), func(_ context.Context, spacecraft string) (api.ReplayList, error) {
 		return api.ReplayList{Replays: a.player.List(spacecraft)}, nil
 	})
-	api.Handle(router, "POST"+replays+"/{id}", decodeJobChange[api.ReplayChange], func(_ context.Context, c jobChange[api.ReplayChange]) (api.Replay, error) {
+	api.Handle(router, "POST"+replays+"/{id}", api.Operator, decodeJobChange[api.ReplayChange], func(_ context.Context, c jobChange[api.ReplayChange]) (api.Replay, error) {
 		return a.player.Change(c.Spacecraft, c.id, c.Body)
 	})
 }

@@ -18,15 +18,15 @@ import (
 
 func (a *archive) routeReprocessing(router *api.Router) {
 	const jobs = " /api/v1/spacecraft/{spacecraft}/reprocessing"
-	api.Handle(router, "POST"+jobs, api.DecodeReprocessStart, a.startReprocessing)
-	api.Handle(router, "GET"+jobs, api.PathValue("spacecraft"), func(ctx context.Context, spacecraft string) (api.ReprocessingList, error) {
+	api.Handle(router, "POST"+jobs, api.Admin, api.DecodeReprocessStart, a.startReprocessing)
+	api.Handle(router, "GET"+jobs, api.Viewer, api.PathValue("spacecraft"), func(ctx context.Context, spacecraft string) (api.ReprocessingList, error) {
 		list, err := a.jobs.List(ctx, spacecraft)
 		return api.ReprocessingList{Jobs: list}, err
 	})
-	api.Handle(router, "GET"+jobs+"/{id}", readJobName, func(ctx context.Context, name jobName) (api.Reprocessing, error) {
+	api.Handle(router, "GET"+jobs+"/{id}", api.Viewer, readJobName, func(ctx context.Context, name jobName) (api.Reprocessing, error) {
 		return a.jobs.Get(ctx, name.spacecraft, name.id)
 	})
-	api.Handle(router, "POST"+jobs+"/{id}/stop", decodeJobChange[api.Authorship], func(ctx context.Context, c jobChange[api.Authorship]) (api.Reprocessing, error) {
+	api.Handle(router, "POST"+jobs+"/{id}/stop", api.Admin, decodeJobChange[api.Authorship], func(ctx context.Context, c jobChange[api.Authorship]) (api.Reprocessing, error) {
 		return a.jobs.Stop(ctx, c.Spacecraft, c.id, c.Body)
 	})
 }

@@ -13,18 +13,18 @@ import (
 )
 
 func (c *catalog) Routes(router *api.Router) {
-	api.Handle(router, "GET /api/v1/spacecraft", api.NoRequest, c.listSpacecraft)
-	api.Handle(router, "GET /api/v1/databases/{version}/fields", api.PathValue("version"), c.listFields)
-	api.Handle(router, "GET /api/v1/databases/{version}", decodeVersionRequest, c.getDatabase)
-	api.Handle(router, "GET /api/v1/databases/{version}/files/{index}", decodeVersionRequest, c.getFile)
-	api.Handle(router, "GET /api/v1/databases/{version}/containers", decodeVersionRequest, c.listContainers)
-	api.Handle(router, "GET /api/v1/databases/{version}/definitions", decodeVersionRequest, c.showDefinitions)
-	api.Handle(router, "GET /api/v1/databases/{version}/diff/{other}", decodeVersionRequest, c.diff)
-	api.Handle(router, "GET /api/v1/spacecraft/{spacecraft}/databases", api.PathValue("spacecraft"), c.listVersions)
-	api.Handle(router, "POST /api/v1/spacecraft/{spacecraft}/databases", api.DecodePush, c.push)
-	api.Handle(router, "POST /api/v1/spacecraft/{spacecraft}/clocks", api.DecodeClock, c.pushClock)
-	api.Handle(router, "POST /api/v1/spacecraft/{spacecraft}/activations", api.DecodeChange[api.ActivateRequest], c.activate)
-	api.Handle(router, "POST /api/v1/spacecraft/{spacecraft}/rollbacks", api.DecodeChange[api.Authorship], c.rollBack)
+	api.Handle(router, "GET /api/v1/spacecraft", api.Viewer, api.NoRequest, c.listSpacecraft)
+	api.Handle(router, "GET /api/v1/databases/{version}/fields", api.Viewer, api.PathValue("version"), c.listFields)
+	api.Handle(router, "GET /api/v1/databases/{version}", api.Viewer, decodeVersionRequest, c.getDatabase)
+	api.Handle(router, "GET /api/v1/databases/{version}/files/{index}", api.Viewer, decodeVersionRequest, c.getFile)
+	api.Handle(router, "GET /api/v1/databases/{version}/containers", api.Viewer, decodeVersionRequest, c.listContainers)
+	api.Handle(router, "GET /api/v1/databases/{version}/definitions", api.Viewer, decodeVersionRequest, c.showDefinitions)
+	api.Handle(router, "GET /api/v1/databases/{version}/diff/{other}", api.Viewer, decodeVersionRequest, c.diff)
+	api.Handle(router, "GET /api/v1/spacecraft/{spacecraft}/databases", api.Viewer, api.PathValue("spacecraft"), c.listVersions)
+	api.Handle(router, "POST /api/v1/spacecraft/{spacecraft}/databases", api.Admin, api.DecodePush, c.push)
+	api.Handle(router, "POST /api/v1/spacecraft/{spacecraft}/clocks", api.Admin, api.DecodeClock, c.pushClock)
+	api.Handle(router, "POST /api/v1/spacecraft/{spacecraft}/activations", api.Admin, api.DecodeChange[api.ActivateRequest], c.activate)
+	api.Handle(router, "POST /api/v1/spacecraft/{spacecraft}/rollbacks", api.Admin, api.DecodeChange[api.Authorship], c.rollBack)
 }
 
 // spacecraft returns a spacecraft of the mission, once the registry has all that is known of it.

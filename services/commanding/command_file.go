@@ -17,7 +17,7 @@ import (
 const listedErrors = 100
 
 func (s *commanding) commandFileRoutes(r *api.Router) {
-	api.Handle(r, "POST /api/v1/spacecraft/{spacecraft}/command-files", api.DecodeCommandFile, s.sendCommandFile)
+	api.Handle(r, "POST /api/v1/spacecraft/{spacecraft}/command-files", api.Commander, api.DecodeCommandFile, s.sendCommandFile)
 }
 
 // sendCommandFile queues all of a command file, or none of it.

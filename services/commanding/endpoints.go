@@ -34,22 +34,22 @@ func operations() []servable {
 
 func (s *commanding) Routes(r *api.Router) {
 	const base = "/api/v1/spacecraft/{spacecraft}/"
-	api.Handle(r, "POST "+base+"commands", api.DecodeChange[api.CommandRequest], s.send)
-	route(r, s, "GET "+base+"commands", listOperation, limitOf)
-	route(r, s, "GET "+base+"commands/{id}", showOperation, func(r *http.Request) (showRequest, error) {
+	api.Handle(r, "POST "+base+"commands", api.Commander, api.DecodeChange[api.CommandRequest], s.send)
+	route(r, s, "GET "+base+"commands", api.Viewer, listOperation, limitOf)
+	route(r, s, "GET "+base+"commands/{id}", api.Viewer, showOperation, func(r *http.Request) (showRequest, error) {
 		after, err := number(r, "after", 0)
 		return showRequest{r.PathValue("id"), after}, err
 	})
-	route(r, s, "POST "+base+"commands/{id}/{action}", entriesOperation, func(r *http.Request) (entryChange, error) {
+	route(r, s, "POST "+base+"commands/{id}/{action}", api.Commander, entriesOperation, func(r *http.Request) (entryChange, error) {
 		change, err := api.DecodeChange[api.Authorship](r)
 		return entryChange{r.PathValue("id"), r.PathValue("action"), change.Body}, err
 	})
-	route(r, s, "GET "+base+"queue", queueOperation, limitOf)
-	route(r, s, "POST "+base+"queue/{action}", controlOperation, func(r *http.Request) (queueChange, error) {
+	route(r, s, "GET "+base+"queue", api.Viewer, queueOperation, limitOf)
+	route(r, s, "POST "+base+"queue/{action}", api.Commander, controlOperation, func(r *http.Request) (queueChange, error) {
 		change, err := api.DecodeChange[api.QueueRequest](r)
 		return queueChange{r.PathValue("action"), change.Body}, err
 	})
-	api.Handle(r, "GET "+base+"command-definitions", func(r *http.Request) (api.Change[string], error) {
+	api.Handle(r, "GET "+base+"command-definitions", api.Viewer, func(r *http.Request) (api.Change[string], error) {
 		return api.Change[string]{Spacecraft: r.PathValue("spacecraft"), Body: r.URL.Query().Get("name")}, nil
 	}, s.definitions)
 	transferRoutes(r, s.submit)
@@ -57,8 +57,8 @@ func (s *commanding) Routes(r *api.Router) {
 }
 
 // route adds a route that the spacecraft's owner answers.
-func route[Req, Resp any](r *api.Router, s *commanding, pattern string, op operation[Req, Resp], decode func(*http.Request) (Req, error)) {
-	api.Handle(r, pattern, func(r *http.Request) (api.Change[Req], error) {
+func route[Req, Resp any](r *api.Router, s *commanding, pattern string, role api.Role, op operation[Req, Resp], decode func(*http.Request) (Req, error)) {
+	api.Handle(r, pattern, role, func(r *http.Request) (api.Change[Req], error) {
 		body, err := decode(r)
 		return api.Change[Req]{Spacecraft: r.PathValue("spacecraft"), Body: body}, err
 	}, func(ctx context.Context, c api.Change[Req]) (Resp, error) {

@@ -13,7 +13,7 @@ import (
 )
 
 func transferRoutes(r *api.Router, submit func(context.Context, string, submission) (api.Submitted, error)) {
-	api.Handle(r, "POST /api/v1/spacecraft/{spacecraft}/transfers", api.DecodeTransfer,
+	api.Handle(r, "POST /api/v1/spacecraft/{spacecraft}/transfers", api.Commander, api.DecodeTransfer,
 		func(ctx context.Context, change api.Change[api.TransferRequest]) (api.Submitted, error) {
 			request, err := transferSubmission(change.Body)
 			if err != nil {

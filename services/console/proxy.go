@@ -36,8 +36,8 @@ func (c *console) routeRemote(router *api.Router) {
 			},
 		}
 		for _, resource := range resources[name] {
-			router.Mount("/api/v1/"+resource, proxy)
-			router.Mount("/api/v1/"+resource+"/", proxy)
+			router.Mount("/api/v1/"+resource, api.Public, proxy)
+			router.Mount("/api/v1/"+resource+"/", api.Public, proxy)
 		}
 	}
 }

@@ -57,11 +57,11 @@ func (c *console) Run(ctx context.Context) error {
 func (c *console) Ready() error { return c.env.Bus.Ready() }
 
 func (c *console) Routes(router *api.Router) {
-	api.Handle(router, "GET /api/v1/status", api.NoRequest, c.status)
-	api.Handle(router, "GET /api/v1/topics/{topic}/records", decodeTailRequest, c.tail)
-	router.Mount("GET /assets/{file}", http.HandlerFunc(web.ServeAsset))
+	api.Handle(router, "GET /api/v1/status", api.Viewer, api.NoRequest, c.status)
+	api.Handle(router, "GET /api/v1/topics/{topic}/records", api.Viewer, decodeTailRequest, c.tail)
+	router.Mount("GET /assets/{file}", api.Public, http.HandlerFunc(web.ServeAsset))
 	for _, page := range []string{"{$}", "fleet", "telemetry", "plots", "alarms", "commanding", "packets", "databases", "archive"} {
-		router.Mount("GET /"+page, http.HandlerFunc(web.ServePage))
+		router.Mount("GET /"+page, api.Public, http.HandlerFunc(web.ServePage))
 	}
 	c.routeRemote(router)
 }

@@ -13,7 +13,7 @@ import (
 )
 
 func (d *decom) Routes(router *api.Router) {
-	api.Handle(router, "POST /api/v1/spacecraft/{spacecraft}/settings", api.DecodeChange[api.Setting], d.set)
+	api.Handle(router, "POST /api/v1/spacecraft/{spacecraft}/settings", api.Operator, api.DecodeChange[api.Setting], d.set)
 }
 
 // set checks a setting against the active database, and puts it in the spacecraft's log.

@@ -137,8 +137,8 @@ func (s *ingest) Ready() error {
 }
 
 func (s *ingest) Routes(router *api.Router) {
-	api.Handle(router, "POST /api/v1/spacecraft/{spacecraft}/uploads", s.decodeUpload, s.upload)
-	api.Handle(router, "GET /api/v1/links", api.NoRequest, func(context.Context, struct{}) (api.LinkList, error) { return s.status(), nil })
+	api.Handle(router, "POST /api/v1/spacecraft/{spacecraft}/uploads", api.Operator, s.decodeUpload, s.upload)
+	api.Handle(router, "GET /api/v1/links", api.Viewer, api.NoRequest, func(context.Context, struct{}) (api.LinkList, error) { return s.status(), nil })
 }
 
 func (s *ingest) status() (list api.LinkList) {

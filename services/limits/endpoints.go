@@ -15,15 +15,15 @@ import (
 )
 
 func (l *limits) Routes(router *api.Router) {
-	api.Handle(router, "GET /api/v1/spacecraft/{spacecraft}/values", decodeValuesRequest, l.currentValues)
-	api.Handle(router, "GET /api/v1/spacecraft/{spacecraft}/alarms", api.PathValue("spacecraft"), l.listAlarms)
+	api.Handle(router, "GET /api/v1/spacecraft/{spacecraft}/values", api.Viewer, decodeValuesRequest, l.currentValues)
+	api.Handle(router, "GET /api/v1/spacecraft/{spacecraft}/alarms", api.Viewer, api.PathValue("spacecraft"), l.listAlarms)
 	for action, verb := range verbs {
-		api.Handle(router, "POST /api/v1/spacecraft/{spacecraft}/alarms/"+verb.route, api.DecodeChange[api.AlarmRequest], l.handleAlarms(action))
+		api.Handle(router, "POST /api/v1/spacecraft/{spacecraft}/alarms/"+verb.route, api.Operator, api.DecodeChange[api.AlarmRequest], l.handleAlarms(action))
 	}
-	api.Handle(router, "GET /api/v1/spacecraft/{spacecraft}/limits", api.PathValue("spacecraft"), l.listLimits)
-	api.Handle(router, "POST /api/v1/spacecraft/{spacecraft}/limits/set", api.DecodeChange[api.LimitRequest], l.setLimit)
-	api.Handle(router, "POST /api/v1/spacecraft/{spacecraft}/limits/reset", api.DecodeChange[api.LimitRequest], l.resetLimit)
-	api.Handle(router, "POST /api/v1/spacecraft/{spacecraft}/limits/suspend", api.DecodeChange[api.SuspendRequest], l.suspendAlarms)
+	api.Handle(router, "GET /api/v1/spacecraft/{spacecraft}/limits", api.Viewer, api.PathValue("spacecraft"), l.listLimits)
+	api.Handle(router, "POST /api/v1/spacecraft/{spacecraft}/limits/set", api.Operator, api.DecodeChange[api.LimitRequest], l.setLimit)
+	api.Handle(router, "POST /api/v1/spacecraft/{spacecraft}/limits/reset", api.Operator, api.DecodeChange[api.LimitRequest], l.resetLimit)
+	api.Handle(router, "POST /api/v1/spacecraft/{spacecraft}/limits/suspend", api.Operator, api.DecodeChange[api.SuspendRequest], l.suspendAlarms)
 }
 
 type valuesRequest struct {

@@ -25,9 +25,9 @@ type request struct {
 // Routes adds the routes that list and download files.
 func (s *Service) Routes(router *api.Router) {
 	const base = "GET /api/v1/spacecraft/{spacecraft}/files"
-	api.Handle(router, base, readRequest, retried(s.list))
-	api.Handle(router, base+"/{id}", readRequest, retried(s.show))
-	api.Handle(router, base+"/{id}/content", readRequest, retried(s.download))
+	api.Handle(router, base, api.Viewer, readRequest, retried(s.list))
+	api.Handle(router, base+"/{id}", api.Viewer, readRequest, retried(s.show))
+	api.Handle(router, base+"/{id}/content", api.Viewer, readRequest, retried(s.download))
 }
 
 func readRequest(r *http.Request) (request, error) {

@@ -20,11 +20,11 @@ import (
 // Routes adds the routes contacts and products.
 func (m *Maker) Routes(router *api.Router) {
 	const prefix = " /api/v1/spacecraft/{spacecraft}/"
-	api.Handle(router, "GET"+prefix+"contacts", readAddress, m.listContacts)
-	api.Handle(router, "GET"+prefix+"products", readAddress, m.listSets)
-	api.Handle(router, "POST"+prefix+"products", api.DecodeChange[api.ProductRequest], m.request)
-	api.Handle(router, "GET"+prefix+"products/{set}", readAddress, m.showSet)
-	api.Handle(router, "GET"+prefix+"products/{set}/{file}", readAddress, m.download)
+	api.Handle(router, "GET"+prefix+"contacts", api.Viewer, readAddress, m.listContacts)
+	api.Handle(router, "GET"+prefix+"products", api.Viewer, readAddress, m.listSets)
+	api.Handle(router, "POST"+prefix+"products", api.Operator, api.DecodeChange[api.ProductRequest], m.request)
+	api.Handle(router, "GET"+prefix+"products/{set}", api.Viewer, readAddress, m.showSet)
+	api.Handle(router, "GET"+prefix+"products/{set}/{file}", api.Viewer, readAddress, m.download)
 }
 
 type address struct{ spacecraft, set, file string }
