@@ -105,6 +105,12 @@ func (d *document) bindScalar(text, path string, value reflect.Value) {
 			d.failf(path, "%.80q is not a whole number below 2^31", text)
 		}
 		value.SetInt(n)
+	case value.Kind() == reflect.Float64:
+		n, err := strconv.ParseFloat(text, 64)
+		if err != nil {
+			d.failf(path, "%.80q is not a number", text)
+		}
+		value.SetFloat(n)
 	case value.Type() == reflect.TypeFor[string]():
 		value.SetString(text)
 	default: // one of a set of words
