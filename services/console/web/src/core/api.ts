@@ -58,14 +58,14 @@ export async function post<T>(url: string, body: unknown, signal?: AbortSignal):
 }
 
 /** Yields the records of a JSON Lines answer, as many at a time as have come. */
-export async function* readLines<T>(response: Response): AsyncGenerator<T[]> {
+export async function* readLines<T>(response: Response, parse: (line: string) => unknown = JSON.parse): AsyncGenerator<T[]> {
   if (!response.body) return;
   const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
   try {
     for (let rest = "", chunk = await reader.read(); !chunk.done; chunk = await reader.read()) {
       const lines = (rest + chunk.value).split("\n");
       rest = lines.pop() ?? "";
-      yield lines.filter(Boolean).map((line) => JSON.parse(line) as T);
+      yield lines.filter(Boolean).map((line) => parse(line) as T);
     }
   } finally {
     void reader.cancel().catch(() => undefined);
