@@ -28,7 +28,7 @@ func headerSystem() *node {
 		encoding := field{unsigned, f.bits}.encoding()
 		if f.name == "VEHICLE_TIME" {
 			types.add(element("AbsoluteTimeParameterType", "name", f.name+"_Type").add(
-				element("Encoding", "units", "seconds", "scale", "0.00390625").add(encoding),
+				element("Encoding", "units", "seconds", "scale", "0.01").add(encoding),
 				element("ReferenceTime").add(textElement("Epoch", "TAI"))))
 		} else {
 			types.add(element("IntegerParameterType", "name", f.name+"_Type", "signed", "false").add(encoding))
