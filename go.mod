@@ -43,6 +43,8 @@ require (
 	pgregory.net/rapid v1.2.0
 )
 
+require github.com/getkin/kin-openapi v0.154.0 // indirect
+
 require (
 	github.com/dustin/go-humanize v1.0.1 // indirect
 	github.com/klauspost/cpuid/v2 v2.4.0 // indirect

@@ -3,8 +3,10 @@ package main
 import (
 	"cmp"
 	"context"
+	"net/url"
 	"os"
 	"os/user"
+	"strconv"
 
 	"github.com/spf13/cobra"
 
@@ -34,7 +36,7 @@ func addClientFlags(cmd *cobra.Command) *clientFlags {
 }
 
 func (f *clientFlags) client() *client.Client {
-	return client.New(cmp.Or(f.url, os.Getenv("PERIGEE_URL"), defaultListen))
+	return client.New(cmp.Or(f.url, os.Getenv("PERIGEE_URL"), defaultListen), client.WithToken(os.Getenv("PERIGEE_TOKEN")))
 }
 
 // connect returns the client and the name of the spacecraft that is meant.
@@ -46,6 +48,9 @@ func (f *clientFlags) connect(ctx context.Context) (*client.Client, string, erro
 	spacecraft, err := c.OnlySpacecraft(ctx)
 	return c, spacecraft, err
 }
+
+// wholeList asks for a list in one page.
+func wholeList() url.Values { return url.Values{"limit": {strconv.Itoa(api.MaxLimit)}} }
 
 // addAuthorFlags is for commands that change something.
 func addAuthorFlags(cmd *cobra.Command) *api.Authorship {

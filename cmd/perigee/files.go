@@ -47,7 +47,7 @@ func newFilesListCommand() *cobra.Command {
 			return err
 		}
 		var list api.FileList
-		query := url.Values{"limit": {strconv.Itoa(*limit)}, "before": {*before}}
+		query := url.Values{"limit": {strconv.Itoa(*limit)}, "cursor": {*before}}
 		if err := server.JSON(cmd.Context(), http.MethodGet, client.SpacecraftPath(spacecraft, "files"), query, nil, &list); err != nil {
 			return err
 		}

@@ -110,7 +110,7 @@ func askProducts[Answer any](cmd *cobra.Command, flags *clientFlags, method, res
 		return err
 	}
 	var answer Answer
-	if err := server.JSON(cmd.Context(), method, client.SpacecraftPath(spacecraft, resource), nil, body, &answer); err != nil {
+	if err := server.JSON(cmd.Context(), method, client.SpacecraftPath(spacecraft, resource), wholeList(), body, &answer); err != nil {
 		return err
 	}
 	if asJSON {

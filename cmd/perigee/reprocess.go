@@ -108,7 +108,7 @@ func newReprocessListCommand() *cobra.Command {
 			return err
 		}
 		var list api.ReprocessingList
-		if err := c.JSON(cmd.Context(), http.MethodGet, client.SpacecraftPath(spacecraft, "reprocessing"), nil, nil, &list); err != nil {
+		if err := c.JSON(cmd.Context(), http.MethodGet, client.SpacecraftPath(spacecraft, "reprocessing"), wholeList(), nil, &list); err != nil {
 			return err
 		}
 		return printReprocessing(cmd.OutOrStdout(), list.Jobs...)

@@ -5,6 +5,7 @@ import "github.com/perigee-ground/perigee/pkg/ccsds/tai"
 // SpacecraftList answers GET /api/v1/spacecraft.
 type SpacecraftList struct {
 	Spacecraft []Spacecraft `json:"spacecraft"`
+	Page
 }
 
 // Spacecraft is a spacecraft and its active database version.
@@ -17,6 +18,7 @@ type Spacecraft struct {
 // FieldList answers GET /api/v1/databases/{version}/fields.
 type FieldList struct {
 	Fields []Field `json:"fields"`
+	Page
 }
 
 // Field is one entry of a version's dictionary.

@@ -109,6 +109,7 @@ type VersionList struct {
 	Rollback    string       `json:"rollback,omitempty"`
 	Versions    []Version    `json:"versions"`
 	Activations []Activation `json:"activations"`
+	Page
 }
 
 // Version is a version as it was first pushed.

@@ -129,6 +129,7 @@ type CommandStep struct {
 // Those take a batch's id too, and cancel takes "all".
 type CommandList struct {
 	Commands []Command `json:"commands"`
+	Page
 }
 
 // QueueRequest is the body of POST queue/ and hold, release, step, inhibit,
@@ -159,12 +160,14 @@ type Queue struct {
 	// Waiting has the first entries (?limit=N, 100 by default) of Length.
 	Waiting []Command `json:"waiting"`
 	Length  int       `json:"length"`
+	Page
 }
 
 // CommandDefinitions answers GET command-definitions, or with ?name= just that one.
 type CommandDefinitions struct {
 	Database string              `json:"database"`
 	Commands []CommandDefinition `json:"commands"`
+	Page
 }
 
 // CommandDefinition is a command that can be sent.

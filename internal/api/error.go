@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
+	"strings"
 
 	"github.com/perigee-ground/perigee/pkg/client"
 )
@@ -33,4 +34,34 @@ func statusOf(err error) int {
 		return known.Status
 	}
 	return http.StatusInternalServerError
+}
+
+// clientsFault gives a status to an error from reading a request, unless it has one.
+func clientsFault(err error) error {
+	switch {
+	case err == nil || errors.As(err, new(*Error)):
+		return err
+	case errors.As(err, new(*http.MaxBytesError)):
+		return Errorf(http.StatusRequestEntityTooLarge, "%v", err)
+	default:
+		return Errorf(http.StatusBadRequest, "%v", err)
+	}
+}
+
+// refuseUnknown answers a request that no route takes.
+func (r *Router) refuseUnknown(w http.ResponseWriter, req *http.Request) {
+	var allowed []string
+	for _, method := range []string{http.MethodGet, http.MethodPost, http.MethodPut, http.MethodPatch, http.MethodDelete} {
+		other := *req
+		other.Method = method
+		if _, pattern := r.mux.Handler(&other); pattern != "/" {
+			allowed = append(allowed, method)
+		}
+	}
+	if len(allowed) == 0 {
+		WriteError(w, Errorf(http.StatusNotFound, "there is no route %.20s %.200s here", req.Method, req.URL.Path))
+		return
+	}
+	w.Header().Set("Allow", strings.Join(allowed, ", "))
+	WriteError(w, Errorf(http.StatusMethodNotAllowed, "%.200s takes %s, not %.20s", req.URL.Path, strings.Join(allowed, " or "), req.Method))
 }

@@ -41,6 +41,5 @@ type ReceivedFile struct {
 // FileList answers GET /api/v1/spacecraft/{spacecraft}/files, newest first.
 type FileList struct {
 	Files []ReceivedFile `json:"files"`
-	// Next, if there are older files, is the "before" that lists them.
-	Next string `json:"next,omitempty"`
+	Page
 }

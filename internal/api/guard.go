@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"net/http"
+	"reflect"
 )
 
 // Gate finds out who sent a request.
@@ -26,6 +27,8 @@ func (noSignIn) Admit(r *http.Request) (context.Context, func(), error) {
 type Route struct {
 	Pattern string
 	Role    Role
+	// Request and Response are the types of an endpoint. A plain handler has none.
+	Request, Response reflect.Type
 }
 
 // Routes lists what has been added, in order.
@@ -36,7 +39,7 @@ func (r *Router) Mount(pattern string, role Role, handler http.Handler) {
 	if role < Viewer || role > Public {
 		panic(fmt.Sprintf("the route %s states no role", pattern))
 	}
-	r.routes = append(r.routes, Route{pattern, role})
+	r.routes = append(r.routes, Route{Pattern: pattern, Role: role})
 	if role == Public {
 		r.mux.Handle(pattern, handler)
 		return

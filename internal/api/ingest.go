@@ -65,6 +65,7 @@ func (l Losses) String() string {
 type LinkList struct {
 	Links  []LinkStatus  `json:"links"`
 	Spools []SpoolStatus `json:"spools"`
+	Page
 }
 
 // LinkStatus is one link's state, and its counters since the service started.

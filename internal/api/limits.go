@@ -17,6 +17,7 @@ type ValueList struct {
 	Missing []string `json:"missing,omitempty"`
 	// Initial gives, as text, the initial values of the constants and local parameters among the missing.
 	Initial map[string]string `json:"initial,omitempty"`
+	Page
 }
 
 // Value is a parameter's newest real-time sample, as Redis holds it.
@@ -43,6 +44,7 @@ type AlarmList struct {
 	Alarms []Alarm `json:"alarms"`
 	// Returned are back within limits, but shelved or not yet acknowledged.
 	Returned []Alarm `json:"returned"`
+	Page
 }
 
 // Alarm is a parameter that left its limits, with the last sample that brought it to a level other than normal.
@@ -151,6 +153,7 @@ type Handled struct {
 type LimitList struct {
 	Overrides   []Override   `json:"overrides"`
 	Suspensions []Suspension `json:"suspensions"`
+	Page
 }
 
 // Override is a parameter's changed limits, with the last change to them.

@@ -59,6 +59,7 @@ type FrameGap struct {
 // ContactList is the answer to GET contacts, oldest first.
 type ContactList struct {
 	Contacts []Contact `json:"contacts"`
+	Page
 }
 
 // ProductRequest is the body of POST products. It names a contact, or a range of receive times.
@@ -110,4 +111,5 @@ type ProductFile struct {
 // ProductList is the answer to GET products, oldest first.
 type ProductList struct {
 	Sets []ProductSet `json:"sets"`
+	Page
 }

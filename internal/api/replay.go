@@ -125,6 +125,7 @@ type Replay struct {
 // ReplayList answers GET /api/v1/spacecraft/{spacecraft}/replays, oldest first.
 type ReplayList struct {
 	Replays []Replay `json:"replays"`
+	Page
 }
 
 // ReprocessStart is the body of POST /api/v1/spacecraft/{spacecraft}/reprocessing.
@@ -176,4 +177,5 @@ type Reprocessing struct {
 // ReprocessingList answers GET /api/v1/spacecraft/{spacecraft}/reprocessing, oldest first.
 type ReprocessingList struct {
 	Jobs []Reprocessing `json:"jobs"`
+	Page
 }

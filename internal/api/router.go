@@ -6,10 +6,10 @@ package api
 import (
 	"context"
 	"encoding/json"
-	"errors"
 	"io"
 	"log/slog"
 	"net/http"
+	"reflect"
 	"time"
 
 	"github.com/go-kit/kit/endpoint"
@@ -33,9 +33,7 @@ func NewRouter(log *slog.Logger, meter metric.Meter) *Router {
 		metric.WithDescription("Time to answer an API request"),
 		metric.WithExplicitBucketBoundaries(0.005, 0.025, 0.1, 0.5, 2.5, 10))
 	r := &Router{mux: http.NewServeMux(), log: log, duration: duration, gate: noSignIn{}}
-	r.mux.HandleFunc("/", func(w http.ResponseWriter, req *http.Request) {
-		WriteError(w, Errorf(http.StatusNotFound, "there is no route %s %s here", req.Method, req.URL.Path))
-	})
+	r.mux.HandleFunc("/", r.refuseUnknown)
 	return r
 }
 
@@ -50,20 +48,27 @@ func (r *Router) ServeHTTP(w http.ResponseWriter, req *http.Request) {
 // has a status of its own. The response is sent as JSON, unless it is a Stream.
 func Handle[Req, Resp any](r *Router, pattern string, role Role, decode func(*http.Request) (Req, error), serve func(context.Context, Req) (Resp, error)) {
 	var untyped endpoint.Endpoint = func(ctx context.Context, request any) (any, error) {
-		return serve(ctx, request.(Req))
+		response, err := serve(ctx, request.(Req))
+		if err == nil {
+			err = cutToPage(ctx, &response)
+		}
+		return response, err
 	}
-	r.Mount(pattern, role, kithttp.NewServer(
+	var handler http.Handler = kithttp.NewServer(
 		r.observed(pattern)(untyped),
 		func(_ context.Context, req *http.Request) (any, error) {
 			request, err := decode(req)
-			if err != nil && !errors.As(err, new(*Error)) {
-				err = Errorf(http.StatusBadRequest, "%v", err)
-			}
-			return request, err
+			return request, clientsFault(err)
 		},
 		r.encodeResponse,
 		kithttp.ServerErrorEncoder(func(_ context.Context, err error, w http.ResponseWriter) { WriteError(w, err) }),
-	))
+	)
+	if _, isList := any(new(Resp)).(list); isList {
+		handler = withPaging(handler)
+	}
+	r.Mount(pattern, role, handler)
+	added := &r.routes[len(r.routes)-1]
+	added.Request, added.Response = reflect.TypeFor[Req](), reflect.TypeFor[Resp]()
 }
 
 // NoRequest is the decoder for a route that takes nothing.
@@ -103,7 +108,7 @@ type Stream struct {
 func (r *Router) encodeResponse(ctx context.Context, w http.ResponseWriter, response any) error {
 	stream, ok := response.(Stream)
 	if !ok {
-		body, err := json.Marshal(response)
+		body, err := json.Marshal(withEmptyLists(response))
 		if err != nil {
 			return err
 		}

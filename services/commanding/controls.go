@@ -63,7 +63,7 @@ func (o *owner) changeQueue(ctx context.Context, r queueChange) (api.Queue, erro
 		return api.Queue{}, err
 	}
 	o.log(step, bus.TraceParent{})
-	return o.queue(defaultLimit), nil
+	return o.queue(api.Paging{Limit: defaultLimit})
 }
 
 // step lets the first entry past a hold. It passes no other check.
@@ -111,7 +111,7 @@ func (o *owner) direct(ctx context.Context, step *pb.CommandStep, r api.QueueReq
 		o.log(&pb.CommandStep{Kind: step.Kind, Author: r.Author, Vc: step.Vc, Message: step.Message + " was refused: " + err.Error()}, bus.TraceParent{})
 		return api.Queue{}, api.Errorf(http.StatusConflict, "%v", err)
 	}
-	return o.queue(defaultLimit), nil
+	return o.queue(api.Paging{Limit: defaultLimit})
 }
 
 type entryChange struct {

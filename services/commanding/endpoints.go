@@ -22,8 +22,8 @@ const (
 var (
 	submitOperation  = operation[submission, api.Submitted]{"submit", true, (*owner).submit}
 	showOperation    = operation[showRequest, api.Command]{"show", true, (*owner).show}
-	listOperation    = operation[int, api.CommandList]{"list", true, (*owner).list}
-	queueOperation   = operation[int, api.Queue]{"queue", true, (*owner).showQueue}
+	listOperation    = operation[api.Paging, api.CommandList]{"list", true, (*owner).list}
+	queueOperation   = operation[api.Paging, api.Queue]{"queue", true, (*owner).showQueue}
 	entriesOperation = operation[entryChange, api.CommandList]{"change entries", false, (*owner).changeEntries}
 	controlOperation = operation[queueChange, api.Queue]{"change queue", false, (*owner).changeQueue}
 )
@@ -35,7 +35,7 @@ func operations() []servable {
 func (s *commanding) Routes(r *api.Router) {
 	const base = "/api/v1/spacecraft/{spacecraft}/"
 	api.Handle(r, "POST "+base+"commands", api.Commander, api.DecodeChange[api.CommandRequest], s.send)
-	route(r, s, "GET "+base+"commands", api.Viewer, listOperation, limitOf)
+	route(r, s, "GET "+base+"commands", api.Viewer, listOperation, pagingOf)
 	route(r, s, "GET "+base+"commands/{id}", api.Viewer, showOperation, func(r *http.Request) (showRequest, error) {
 		after, err := number(r, "after", 0)
 		return showRequest{r.PathValue("id"), after}, err
@@ -44,7 +44,7 @@ func (s *commanding) Routes(r *api.Router) {
 		change, err := api.DecodeChange[api.Authorship](r)
 		return entryChange{r.PathValue("id"), r.PathValue("action"), change.Body}, err
 	})
-	route(r, s, "GET "+base+"queue", api.Viewer, queueOperation, limitOf)
+	route(r, s, "GET "+base+"queue", api.Viewer, queueOperation, pagingOf)
 	route(r, s, "POST "+base+"queue/{action}", api.Commander, controlOperation, func(r *http.Request) (queueChange, error) {
 		change, err := api.DecodeChange[api.QueueRequest](r)
 		return queueChange{r.PathValue("action"), change.Body}, err
@@ -66,7 +66,7 @@ func route[Req, Resp any](r *api.Router, s *commanding, pattern string, role api
 	})
 }
 
-func limitOf(r *http.Request) (int, error) { return number(r, "limit", defaultLimit) }
+func pagingOf(r *http.Request) (api.Paging, error) { return api.ReadPaging(r, defaultLimit) }
 
 func number(r *http.Request, name string, otherwise int) (int, error) {
 	text := r.URL.Query().Get(name)

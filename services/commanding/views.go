@@ -149,27 +149,32 @@ func errUnknownEntry(id string) error {
 	return api.Errorf(http.StatusNotFound, "%.80q is not in the queue or among the last %d that ended; older ones are in the command history", id, maxEnded)
 }
 
-func (o *owner) list(_ context.Context, limit int) (api.CommandList, error) {
+func (o *owner) list(_ context.Context, paging api.Paging) (api.CommandList, error) {
 	o.mu.Lock()
 	defer o.mu.Unlock()
 	all := slices.Concat(o.state.Ended, o.state.Active, o.state.Waiting)
 	slices.SortStableFunc(all, func(a, b *pb.EntryState) int {
 		return cmp.Or(cmp.Compare(a.Request.Time, b.Request.Time), cmp.Compare(a.Request.Entry.BatchIndex, b.Request.Entry.BatchIndex))
 	})
-	return api.CommandList{Commands: o.views(all[max(0, len(all)-limit):], true)}, nil
+	page, next, err := api.NewestPageOf(all, paging, entryID)
+	return api.CommandList{Commands: o.views(page, true), Page: api.Page{Next: next}}, err
 }
 
-func (o *owner) showQueue(ctx context.Context, limit int) (api.Queue, error) {
+func entryID(e *pb.EntryState) string { return e.Request.Id }
+
+func (o *owner) showQueue(ctx context.Context, paging api.Paging) (api.Queue, error) {
 	_, _ = o.useActive(ctx) // a queue with no database can be shown too
 	o.mu.Lock()
 	defer o.mu.Unlock()
-	return o.queue(limit), nil
+	return o.queue(paging)
 }
 
-func (o *owner) queue(limit int) api.Queue {
+func (o *owner) queue(paging api.Paging) (api.Queue, error) {
 	s := o.state
+	waiting, next, err := api.PageOf(s.Waiting, paging, entryID)
 	return api.Queue{
 		Held: actOf(s.Held), Inhibited: actOf(s.Inhibited), Mode: string(o.mode()), Database: s.Database, Uplink: o.link.Status(),
-		WaitingFor: o.firstWaitsFor(), Active: o.views(s.Active, false), Waiting: o.views(s.Waiting[:min(limit, len(s.Waiting))], false), Length: len(s.Waiting),
-	}
+		WaitingFor: o.firstWaitsFor(), Active: o.views(s.Active, false), Waiting: o.views(waiting, false), Length: len(s.Waiting),
+		Page: api.Page{Next: next},
+	}, err
 }

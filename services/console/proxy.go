@@ -29,7 +29,10 @@ var resources = map[string][]string{
 func (c *console) routeRemote(router *api.Router) {
 	for name, target := range c.remote {
 		proxy := &httputil.ReverseProxy{
-			Rewrite:  func(r *httputil.ProxyRequest) { r.SetURL(target) },
+			Rewrite: func(r *httputil.ProxyRequest) {
+				r.SetURL(target)
+				r.Out.Host = r.In.Host // each service checks Host and Origin for itself
+			},
 			ErrorLog: slog.NewLogLogger(c.env.Log.Handler(), slog.LevelWarn),
 			ErrorHandler: func(w http.ResponseWriter, _ *http.Request, err error) {
 				api.WriteError(w, api.Errorf(http.StatusBadGateway, "%s does not answer: %v", name, err))
