@@ -1,7 +1,7 @@
 package api
 
 // SampleQuery is the body of POST /api/v1/spacecraft/{spacecraft}/samples. GET
-// takes the same as the URL parameters parameter (repeated), from, to and format.
+// takes the same as the URL parameters parameter (repeated), from, to, format, limit and cursor.
 type SampleQuery struct {
 	// Parameters holds names or patterns.
 	Parameters []string `json:"parameters"`
@@ -10,6 +10,10 @@ type SampleQuery struct {
 	To   string `json:"to,omitempty"`
 	// Format is csv (the default), jsonl or parquet.
 	Format string `json:"format,omitempty"`
+	// Limit, if not 0, makes the answer a page of at most so many rows.
+	Limit int `json:"limit,omitempty"`
+	// Cursor is the NextCursorHeader of the page before.
+	Cursor string `json:"cursor,omitempty"`
 }
 
 // StreamProgress answers GET /api/v1/spacecraft/{spacecraft}/streams/{stream}:

@@ -8,6 +8,7 @@ import (
 	"encoding/json"
 	"io"
 	"log/slog"
+	"maps"
 	"net/http"
 	"reflect"
 	"time"
@@ -103,6 +104,8 @@ func (r *Router) observed(pattern string) endpoint.Middleware {
 type Stream struct {
 	ContentType string
 	Write       func(io.Writer) error
+	// Header has any other headers.
+	Header http.Header
 }
 
 func (r *Router) encodeResponse(ctx context.Context, w http.ResponseWriter, response any) error {
@@ -116,6 +119,7 @@ func (r *Router) encodeResponse(ctx context.Context, w http.ResponseWriter, resp
 		_, _ = w.Write(append(body, '\n'))
 		return nil
 	}
+	maps.Copy(w.Header(), stream.Header)
 	w.Header().Set("Content-Type", stream.ContentType)
 	body := &streamBody{ResponseWriter: w}
 	err := stream.Write(body)

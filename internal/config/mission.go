@@ -59,6 +59,18 @@ type BitField struct {
 	Bits      int `yaml:"bits"`
 }
 
+// Read returns the field's value, if the packet is long enough to have it.
+func (f *BitField) Read(p []byte) (value uint32, ok bool) {
+	end := f.BitOffset + f.Bits
+	if end > 8*len(p) {
+		return 0, false
+	}
+	for _, b := range p[f.BitOffset/8 : (end+7)/8] {
+		value = value<<8 | uint32(b)
+	}
+	return value >> (-end & 7) & (1<<f.Bits - 1), true
+}
+
 // Link is one way by which data arrives. Exactly one of TCPClient, TCPServer,
 // UDP and Folder is set.
 type Link struct {

@@ -16,15 +16,7 @@ const (
 	indexFormat = 1
 	// indexRows is the size from which an index saves more than it costs.
 	indexRows = 4096
-	// sourcesSection stands where a column's field id would, for the section that says where each group's packets came from.
-	sourcesSection = 0
 )
-
-// source is a lane of a stream.
-type source struct {
-	Stream uint64
-	Lane   uint32
-}
 
 // indexer watches a table's columns go by as they are written.
 type indexer struct {
@@ -34,11 +26,11 @@ type indexer struct {
 	receivedLast int64
 
 	// These are copies of the columns of the current group that a summary needs, and of its current field.
-	times, streams, lanes []int64
-	held                  [roles]columnar.Column
-	has                   [roles]bool
-	last                  map[uint32]int32 // each field's last column
-	// summaries has an entry for each group, under the id of a value column or sourcesSection.
+	times, streams []int64
+	held           [roles]columnar.Column
+	has            [roles]bool
+	last           map[uint32]int32 // each field's last column
+	// summaries has an entry for each group, under the id of a value column or of the stream column.
 	summaries map[int32][][]byte
 }
 
@@ -80,9 +72,7 @@ func (x *indexer) Fill(group int, field *columnar.Field, c *columnar.Column) {
 		x.times = append(x.times[:0], c.Words...)
 	case columnStream:
 		x.streams = append(x.streams[:0], c.Words...)
-	case columnLane:
-		x.lanes = append(x.lanes[:0], c.Words...)
-		x.summaries[sourcesSection] = append(x.summaries[sourcesSection], x.sources())
+		x.summaries[columnStream] = append(x.summaries[columnStream], []byte{x.copies()})
 	}
 	if field.ID < firstFieldColumn {
 		return
@@ -131,23 +121,14 @@ func (x *indexer) sum(id uint32) {
 	x.summaries[column] = append(x.summaries[column], summary)
 }
 
-// sources lists the group's streams and lanes. It is empty if two streams
-// have a packet at the same time, since one may then be a copy.
-func (x *indexer) sources() []byte {
-	var list []source
-	for i, stream := range x.streams {
-		if i > 0 && stream == x.streams[i-1] && x.lanes[i] == x.lanes[i-1] {
-			continue
-		}
-		if i > 0 && stream != x.streams[i-1] && x.times[i] == x.times[i-1] {
-			return nil
-		}
-		if s := (source{uint64(stream), uint32(x.lanes[i])}); !slices.Contains(list, s) {
-			list = append(list, s)
+// copies is 1 if two streams have a packet at the same time in the group, since one may then be a copy.
+func (x *indexer) copies() byte {
+	for i := 1; i < len(x.streams); i++ {
+		if x.streams[i] != x.streams[i-1] && x.times[i] == x.times[i-1] {
+			return 1
 		}
 	}
-	data, _ := binary.Append(nil, binary.LittleEndian, list) // its elements' size is fixed
-	return data
+	return 0
 }
 
 // encode returns the index of an encoded file, and where in it the directory starts.
@@ -160,15 +141,14 @@ func (x *indexer) encode(data []byte) (index []byte, directoryAt int, err error)
 		return nil, 0, err
 	}
 	directory, groups := []byte{indexFormat}, len(x.Groups())
-	for position, id := range append(slices.Clone(opened.IDs()), sourcesSection) {
+	for position, id := range opened.IDs() {
 		start := len(index)
 		for group := range groups {
-			var location, summary []byte
-			if id != sourcesSection {
-				if location, err = opened.Location(group, position); err != nil {
-					return nil, 0, err
-				}
+			location, err := opened.Location(group, position)
+			if err != nil {
+				return nil, 0, err
 			}
+			var summary []byte
 			if summaries := x.summaries[id]; summaries != nil {
 				summary = summaries[group]
 			}

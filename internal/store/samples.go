@@ -18,6 +18,11 @@ type Sample struct {
 	Database string
 	// Container is the deepest one that the packet matched.
 	Container string
+
+	// These are for its Cursor.
+	received tai.Time
+	before   uint32
+	content  content
 }
 
 // sampleQuery is the state that all the cursors of one query share.
@@ -38,11 +43,14 @@ type sampleQuery struct {
 // that the selections for its database version cover. They come in order of
 // time, then of the packets' arrival, then of their place in the packet.
 func (v *View) Samples(ctx context.Context, selections map[string][]record.Selection, from, to tai.Time, yield func(*Sample) error) error {
-	dicts, err := v.Dictionaries(ctx)
-	if err != nil {
+	return v.samples(ctx, &sampleQuery{from: from, to: to, yield: yield}, selections)
+}
+
+func (v *View) samples(ctx context.Context, q *sampleQuery, selections map[string][]record.Selection) (err error) {
+	if q.dicts, err = v.Dictionaries(ctx); err != nil {
 		return err
 	}
-	q := &sampleQuery{view: v, from: from, to: to, dicts: dicts, yield: yield, selected: map[string]map[uint32][]record.Selection{}}
+	v.useIndexes, q.view, q.selected = true, v, map[string]map[uint32][]record.Selection{}
 	ids := map[string][]uint32{}
 	for version, list := range selections {
 		byID := map[uint32][]record.Selection{}
@@ -51,7 +59,7 @@ func (v *View) Samples(ctx context.Context, selections map[string][]record.Selec
 		}
 		q.selected[version], ids[version] = byID, slices.Sorted(maps.Keys(byID))
 	}
-	return v.merge(ctx, from, to, func(s *segment) bool { return s.holdsAny(ids[s.Database]) }, q.load)
+	return v.merge(ctx, q.from, q.to, func(s *segment) bool { return s.holdsAny(ids[s.Database]) }, q.load)
 }
 
 // series is one field's columns in one row group. Those that the file lacks are nil.
@@ -176,7 +184,8 @@ func (c *sampleCursor) next() *place {
 
 func (c *sampleCursor) emit() error {
 	q, row := c.query, c.entries[c.done].row
-	repeat := q.repeats(&c.at, content{c.places[row].time, uint64(c.hashes.Words[row])})
+	q.sample.content, q.sample.received, q.sample.before = content{c.places[row].time, uint64(c.hashes.Words[row])}, c.at.received, 0
+	repeat := q.repeats(&c.at, q.sample.content)
 	q.sample.Time, q.sample.Packet, q.sample.Database = c.at.time, c.at.id, c.segment.Database
 	q.sample.Container = c.segment.Container
 	for ; c.done < len(c.entries); c.done++ {
@@ -188,22 +197,27 @@ func (c *sampleCursor) emit() error {
 			if err := q.yield(&q.sample); err != nil {
 				return err
 			}
+			q.sample.before++
 		}
 	}
 	return nil
 }
 
-// read sets all of a sample but its time, and reports whether it is selected.
-func (s *series) read(sample *record.Sample, row, value int) bool {
-	sample.Field, sample.Indexes, sample.Status = s.field, sample.Indexes[:0], 0
+func (s *series) appendIndexes(dst []uint32, row, value int) []uint32 {
 	if dimensions := s.field.Dimensions; s.indexes != nil {
 		for _, index := range s.indexes.Words[value*dimensions:][:dimensions] {
-			sample.Indexes = append(sample.Indexes, uint32(index))
+			dst = append(dst, uint32(index))
 		}
 	} else if dimensions > 0 {
 		start, _ := s.value.Row(row)
-		sample.Indexes = append(sample.Indexes, uint32(value-start))
+		dst = append(dst, uint32(value-start))
 	}
+	return dst
+}
+
+// read sets all of a sample but its time, and reports whether it is selected.
+func (s *series) read(sample *record.Sample, row, value int) bool {
+	sample.Field, sample.Indexes, sample.Status = s.field, s.appendIndexes(sample.Indexes[:0], row, value), 0
 	if s.status != nil {
 		sample.Status = record.Status(s.status.Words[value])
 	}

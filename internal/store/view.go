@@ -19,6 +19,8 @@ type View struct {
 	shards []*shardIDs
 	repeated
 	reader columnar.Reader
+	// useIndexes has columns found by a file's index, where it has one, and not by its footer.
+	useIndexes bool
 }
 
 // segment is a file, or a table that is still in memory.
@@ -31,6 +33,7 @@ type segment struct {
 
 	// These are set while a query reads the segment.
 	opened    *columnar.File
+	index     *fileIndex
 	columns   []int32
 	positions map[int32]int
 }
@@ -190,7 +193,7 @@ func (v *View) Dictionaries(ctx context.Context) (map[string]*record.Dictionary,
 }
 
 // open finds a segment's columns.
-func (v *View) open(ctx context.Context, s *segment) (err error) {
+func (v *View) open(ctx context.Context, s *segment) error {
 	if s.positions != nil {
 		return nil
 	}
@@ -200,10 +203,9 @@ func (v *View) open(ctx context.Context, s *segment) (err error) {
 		}
 	} else {
 		readAt := func(p []byte, offset int64) error { return v.store.readAt(ctx, s.Name, p, offset) }
-		if s.opened, err = columnar.Open(readAt, s.Size); err != nil {
+		if err := s.openFile(readAt, v.useIndexes); err != nil {
 			return err
 		}
-		s.columns = s.opened.IDs()
 	}
 	s.positions = make(map[int32]int, len(s.columns))
 	for position, id := range s.columns {
@@ -212,7 +214,18 @@ func (v *View) open(ctx context.Context, s *segment) (err error) {
 	return nil
 }
 
-func (s *segment) release() { s.opened, s.columns, s.positions = nil, nil, nil }
+func (s *segment) openFile(readAt func(p []byte, offset int64) error, useIndex bool) (err error) {
+	if useIndex && s.Index != nil {
+		if s.index, err = openIndex(s.file, readAt); err == nil {
+			s.columns = s.index.ids
+		}
+	} else if s.opened, err = columnar.Open(readAt, s.Size); err == nil {
+		s.columns = s.opened.IDs()
+	}
+	return err
+}
+
+func (s *segment) release() { s.opened, s.index, s.columns, s.positions = nil, nil, nil, nil }
 
 // groupReader reads the columns of one row group, and keeps the first error.
 type groupReader struct {
@@ -231,6 +244,8 @@ func (r *groupReader) optional(id int32) (column *columnar.Column) {
 		column = &columnar.Column{}
 		column.Reset()
 		r.sheet.Fill(r.group, &r.sheet.fields[position], column)
+	case r.index != nil:
+		column, r.err = r.index.read(&r.view.reader, r.group, position)
 	default:
 		column, r.err = r.view.reader.Read(r.opened, r.group, position)
 	}

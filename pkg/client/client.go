@@ -67,6 +67,15 @@ func SpacecraftPath(spacecraft, resource string) string {
 // starts with /api/v1. A body that is not an io.Reader or nil is sent as JSON.
 // A refusal is an *Error.
 func (c *Client) Open(ctx context.Context, method, path string, query url.Values, body any) (io.ReadCloser, error) {
+	response, err := c.Do(ctx, method, path, query, body)
+	if err != nil {
+		return nil, err
+	}
+	return response.Body, nil
+}
+
+// Do is Open for a caller that also needs the headers.
+func (c *Client) Do(ctx context.Context, method, path string, query url.Values, body any) (*http.Response, error) {
 	request, err := c.newRequest(ctx, method, path, query, body)
 	if err != nil {
 		return nil, err
@@ -78,7 +87,7 @@ func (c *Client) Open(ctx context.Context, method, path string, query url.Values
 		return nil, err
 	}
 	if response.StatusCode < http.StatusMultipleChoices {
-		return response.Body, nil
+		return response, nil
 	}
 	defer response.Body.Close()
 	refusal := &Error{Status: response.StatusCode}

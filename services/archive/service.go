@@ -75,6 +75,7 @@ type archive struct {
 	files    *files.Service
 	products *products.Maker
 	started  time.Time
+	mission  *mission.Mission // may be nil
 	player   *replay.Player
 	jobs     *reprocess.Jobs
 
@@ -98,6 +99,7 @@ func New(config Config, env service.Env) (service.Service, error) {
 	a := &archive{
 		Env: env, interval: cmp.Or(config.WriteInterval, 30*time.Second), started: time.Now(),
 		compactInterval: cmp.Or(config.CompactInterval, time.Minute), retention: config.Retention,
+		mission: config.Mission,
 		store:   store.New(storage, cmp.Or(config.MemoryBytes, 48<<20)),
 		frames:  env.Counter("perigee.archive.frames", "Transfer frames taken into the archive"),
 		files:   files.New(storage, config.Mission, env),

@@ -22,6 +22,7 @@ var resources = map[string][]string{
 		"spacecraft/{spacecraft}/files", "spacecraft/{spacecraft}/products", "spacecraft/{spacecraft}/contacts",
 		"spacecraft/{spacecraft}/replays", "spacecraft/{spacecraft}/reprocessing",
 		"spacecraft/{spacecraft}/samples", "spacecraft/{spacecraft}/packets", "spacecraft/{spacecraft}/clock-points", "spacecraft/{spacecraft}/streams", "spacecraft/{spacecraft}/command-history",
+		"spacecraft/{spacecraft}/plot", "spacecraft/{spacecraft}/gaps",
 		"spacecraft/{spacecraft}/alarm-history", "spacecraft/{spacecraft}/events", "spacecraft/{spacecraft}/frames",
 	},
 }

@@ -23,7 +23,7 @@ func (s *sequences) check(p []byte) (ahead int) {
 	case rule != nil && rule.Ignore:
 		return 0
 	case rule != nil && rule.Key != nil:
-		value, ok := readBits(p, rule.Key)
+		value, ok := rule.Key.Read(p)
 		if !ok {
 			return 0
 		}
@@ -40,15 +40,4 @@ func (s *sequences) check(p []byte) (ahead int) {
 	}
 	// The nearer way round the 14-bit circle.
 	return int(int16((count-(due-1))<<2) >> 2)
-}
-
-func readBits(p []byte, field *config.BitField) (value uint32, ok bool) {
-	end := field.BitOffset + field.Bits
-	if end > 8*len(p) {
-		return 0, false
-	}
-	for _, b := range p[field.BitOffset/8 : (end+7)/8] {
-		value = value<<8 | uint32(b)
-	}
-	return value >> (-end & 7) & (1<<field.Bits - 1), true
 }
