@@ -32,6 +32,8 @@ type Value struct {
 	Received  tai.Time        `json:"received"`
 	PacketID  string          `json:"packet_id"`
 	Database  string          `json:"database"`
+	// Text is the value as the database would have it shown, if it says how.
+	Text string `json:"text,omitempty"`
 	// Expires is when the value goes stale, if its container has a RateInStream.
 	Expires tai.Time `json:"expires,omitzero"`
 	// Stale says that this time has passed. Redis does not hold it.

@@ -147,3 +147,6 @@ func (b *streamBody) Flush() {
 	b.started = true
 	_ = http.NewResponseController(b.ResponseWriter).Flush()
 }
+
+// Unwrap lets an http.ResponseController set deadlines.
+func (b *streamBody) Unwrap() http.ResponseWriter { return b.ResponseWriter }

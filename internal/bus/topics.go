@@ -31,6 +31,9 @@ const (
 	Replay             Topic = "replay"
 )
 
+// Displays holds the console's saved displays, for good.
+const Displays Topic = "displays"
+
 // The topics by which the replicas of the commanding service talk to each other.
 const (
 	CommandLeases   Topic = "commands.leases"
@@ -175,7 +178,7 @@ func (b *Bus) describe(topic Topic, partitions int) kafka.TopicConfig {
 	}
 	set("max.message.bytes", sizeLimit(topic)+headerRoom)
 	switch {
-	case topic == Catalog:
+	case topic == Catalog || topic == Displays:
 		c.NumPartitions = 1
 		set("retention.ms", -1)
 		set("retention.bytes", -1)

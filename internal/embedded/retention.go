@@ -90,7 +90,8 @@ func (k *Kafka) trim(topic string, topics []string) (full bool) {
 	}
 	partitions := k.cluster.PartitionInfos(topic)
 	size := sizeOf(partitions)
-	if size <= keep || !slices.Contains(topics, topic) || !isCheckpoints && strings.HasSuffix(topic, "."+string(bus.Catalog)) {
+	keptForGood := strings.HasSuffix(topic, "."+string(bus.Catalog)) || strings.HasSuffix(topic, "."+string(bus.Displays))
+	if size <= keep || !slices.Contains(topics, topic) || !isCheckpoints && keptForGood {
 		return false
 	}
 	readers := k.readers(topic, topics)

@@ -12,8 +12,12 @@ import (
 	"slices"
 	"strings"
 
+	"golang.org/x/sync/errgroup"
+
 	"github.com/perigee-ground/perigee/internal/api"
 	"github.com/perigee-ground/perigee/internal/service"
+	"github.com/perigee-ground/perigee/services/console/internal/displays"
+	"github.com/perigee-ground/perigee/services/console/internal/live"
 	"github.com/perigee-ground/perigee/services/console/web"
 )
 
@@ -28,14 +32,17 @@ type Config struct {
 }
 
 type console struct {
-	config Config
-	env    service.Env
-	remote map[string]*url.URL
+	config   Config
+	env      service.Env
+	remote   map[string]*url.URL
+	live     *live.Hub
+	displays *displays.Store
 }
 
 // New returns the service.
 func New(config Config, env service.Env) (service.Service, error) {
 	c := &console{config: config, env: env, remote: map[string]*url.URL{}}
+	c.live, c.displays = live.New(env, c.limitsHealth), displays.New(env)
 	for name, address := range config.Remote {
 		if _, known := resources[name]; !known {
 			return nil, fmt.Errorf("there is no service %q to route to; there are: %s", name, strings.Join(slices.Sorted(maps.Keys(resources)), ", "))
@@ -50,8 +57,10 @@ func New(config Config, env service.Env) (service.Service, error) {
 }
 
 func (c *console) Run(ctx context.Context) error {
-	<-ctx.Done()
-	return nil
+	group, ctx := errgroup.WithContext(ctx)
+	group.Go(func() error { return c.live.Run(ctx) })
+	group.Go(func() error { return c.displays.Run(ctx) })
+	return group.Wait()
 }
 
 func (c *console) Ready() error { return c.env.Bus.Ready() }
@@ -63,5 +72,7 @@ func (c *console) Routes(router *api.Router) {
 	for _, page := range []string{"{$}", "fleet", "telemetry", "plots", "alarms", "commanding", "packets", "databases", "archive"} {
 		router.Mount("GET /"+page, api.Public, http.HandlerFunc(web.ServePage))
 	}
+	c.live.Routes(router)
+	c.displays.Routes(router)
 	c.routeRemote(router)
 }

@@ -50,3 +50,17 @@ func (c *console) remoteHealth(ctx context.Context, name string) api.ServiceHeal
 	}
 	return api.ServiceHealth{Name: name, Problem: "it does not run at " + c.remote[name].String()}
 }
+
+// limitsHealth reports on the limits service, wherever it runs.
+func (c *console) limitsHealth(ctx context.Context) api.ServiceHealth {
+	const name = "limits"
+	if c.remote[name] != nil {
+		return c.remoteHealth(ctx, name)
+	}
+	for _, state := range c.config.Local().Services {
+		if state.Name == name {
+			return state
+		}
+	}
+	return api.ServiceHealth{Name: name, Problem: "the console has no route to it"}
+}

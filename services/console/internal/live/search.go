@@ -132,7 +132,7 @@ func (h *Hub) details(ctx context.Context, request searchRequest) (details api.P
 	}
 	details.Parameter = v.describe(selection)
 	details.Settable = slices.ContainsFunc(db.Model.Parameters, func(p *mdb.Parameter) bool {
-		return (p.DataSource == mdb.Local || p.DataSource == mdb.Ground) && !p.ReadOnly && p.QualifiedName() == stemOf(details.Name)
+		return (p.DataSource == mdb.Local || p.DataSource == mdb.Ground) && !p.ReadOnly && p.QualifiedName == stemOf(details.Name)
 	})
 	if text, ok := db.Plan.InitialValue(selection.ID); ok {
 		details.Initial = &text
