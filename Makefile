@@ -14,7 +14,7 @@ export CGO_ENABLED := 0
 
 WEB := services/console/web
 
-.PHONY: build web demo test s3-server e2e bench lint generate clean
+.PHONY: build web demo test s3-server e2e bench lint generate openapi clean
 
 build: web
 	go build -o bin/perigee ./cmd/perigee
@@ -62,6 +62,9 @@ generate: $(BUF)
 		google.golang.org/protobuf/cmd/protoc-gen-go \
 		github.com/planetscale/vtprotobuf/cmd/protoc-gen-go-vtproto
 	PATH="$(CACHE)/protoc:$$PATH" $(BUF) generate
+
+openapi:
+	go test -count=1 ./cmd/perigee -run OpenAPI -renew-openapi
 
 clean:
 	rm -rf bin $(WEB)/dist/app $(WEB)/node_modules

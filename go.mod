@@ -43,7 +43,13 @@ require (
 	pgregory.net/rapid v1.2.0
 )
 
-require github.com/getkin/kin-openapi v0.154.0 // indirect
+require (
+	github.com/getkin/kin-openapi v0.154.0 // indirect
+	github.com/go-openapi/jsonpointer v0.22.5 // indirect
+	github.com/go-openapi/swag/jsonname v0.25.5 // indirect
+	github.com/santhosh-tekuri/jsonschema/v6 v6.0.3 // indirect
+	go.yaml.in/yaml/v4 v4.0.0 // indirect
+)
 
 require (
 	github.com/dustin/go-humanize v1.0.1 // indirect

@@ -124,14 +124,14 @@ func (c *Client) newRequest(ctx context.Context, method, path string, query url.
 	return request, nil
 }
 
-// JSON is Open with the response decoded into out.
+// JSON is Open with the response decoded into out. A number in an interface value is a json.Number.
 func (c *Client) JSON(ctx context.Context, method, path string, query url.Values, body, out any) error {
 	response, err := c.Open(ctx, method, path, query, body)
 	if err != nil {
 		return err
 	}
 	defer response.Close()
-	if err := json.NewDecoder(response).Decode(out); err != nil {
+	if err := exactDecoder(response).Decode(out); err != nil {
 		return fmt.Errorf("the answer from %s cannot be read: %w", c.base, err)
 	}
 	return nil

@@ -67,6 +67,7 @@ func (c *console) Ready() error { return c.env.Bus.Ready() }
 
 func (c *console) Routes(router *api.Router) {
 	api.Handle(router, "GET /api/v1/status", api.Viewer, api.NoRequest, c.status)
+	router.Mount("GET /api/v1/openapi.json", api.Public, http.HandlerFunc(serveOpenAPI))
 	api.Handle(router, "GET /api/v1/topics/{topic}/records", api.Viewer, decodeTailRequest, c.tail)
 	router.Mount("GET /assets/{file}", api.Public, http.HandlerFunc(web.ServeAsset))
 	for _, page := range []string{"{$}", "fleet", "telemetry", "plots", "alarms", "commanding", "packets", "databases", "archive"} {

@@ -1,0 +1,107 @@
+package openapi
+
+import (
+	"github.com/perigee-ground/perigee/internal/api"
+)
+
+// operations has an entry for each route. "~/" stands for "spacecraft/{spacecraft}/".
+func operations() map[string]operation {
+	var (
+		download   = []string{bytesType}
+		lines      = []string{linesType}
+		table      = []string{linesType, csvType}
+		samples    = []string{csvType, linesType, parquetType}
+		names      = repeated(text("parameter", "A name, an unambiguous ending of one, or a pattern with * and ?"))
+		lineFormat = choice("format", "The default is jsonl", "jsonl", "csv")
+		apids      = repeated(number("apid", "The default is all"))
+	)
+	return map[string]operation{
+		// The system.
+		"GET openapi.json": {id: "getOpenAPI", summary: "This file", media: []string{jsonType}},
+		"GET status":       {id: "getStatus", summary: "The services' health and lag"},
+		"GET links":        {id: "listLinks", summary: "Each link's state and counters"},
+		"GET spacecraft":   {id: "listSpacecraft", summary: "The spacecraft, and their active databases"},
+		"GET topics/{topic}/records": {id: "followTopic", summary: "A Kafka topic's records, as JSON", media: lines, query: query(
+			text("spacecraft", "Only its records"), text("stream", "Only the records of this stream or replay"),
+			choice("from", "The default is end", "start", "end"), flag("follow", "False ends the answer at the topic's end"))},
+
+		// Databases.
+		"GET databases/{version}":               {id: "getDatabase", summary: "A version's files, counts and problems"},
+		"GET databases/{version}/fields":        {id: "listFields", summary: "A version's dictionary"},
+		"GET databases/{version}/files/{index}": {id: "getDatabaseFile", summary: "One of a version's source files", media: download},
+		"GET databases/{version}/containers":    {id: "getContainers", summary: "An overview of a version"},
+		"GET databases/{version}/definitions": {id: "getDefinitions", summary: "What a version defines under a name", query: query(
+			text("name", "A parameter, container or command"))},
+		"GET databases/{version}/diff/{other}": {id: "diffDatabases", summary: "What changes from one version to another", query: query(
+			flag("descriptions", "Compare descriptions too"))},
+		"GET ~/databases":    {id: "listVersions", summary: "The versions pushed, and their activations"},
+		"POST ~/databases":   {id: "pushDatabase", summary: "Check and store a version"},
+		"POST ~/clocks":      {id: "pushClock", summary: "Store a version with another clock correlation"},
+		"POST ~/activations": {id: "activateDatabase", summary: "Activate a version"},
+		"POST ~/rollbacks":   {id: "rollBackDatabase", summary: "Undo the last activation"},
+
+		// Telemetry and alarms.
+		"POST ~/uploads": {id: "uploadTelemetry", summary: "Ingest a file of packets or frames", body: []byte{}, query: query(
+			text("name", "The file's name, for the log"), flag("live", "Treat it as real-time data"),
+			choice("as", "The default is to recognise it", "packets", "frames"), number("skip", "Bytes before each packet"),
+			text("link", "The text of a link file"), text("stream", "The database's stream that the frames are of"),
+			number("frame_length", "The length of that stream's frames"))},
+		"GET ~/values":              {id: "listValues", summary: "Current values", query: query(names)},
+		"POST ~/settings":           {id: "setParameter", summary: "Set a local parameter"},
+		"GET ~/alarms":              {id: "listAlarms", summary: "Alarms, worst first"},
+		"POST ~/alarms/acknowledge": {id: "acknowledgeAlarms", summary: "Acknowledge alarms"},
+		"POST ~/alarms/shelve":      {id: "shelveAlarms", summary: "Shelve alarms for a time"},
+		"POST ~/alarms/unshelve":    {id: "unshelveAlarms", summary: "End the shelving of alarms"},
+		"POST ~/alarms/clear":       {id: "clearAlarms", summary: "Take alarms off the list"},
+		"GET ~/limits":              {id: "listLimits", summary: "Overrides and suspensions"},
+		"POST ~/limits/set":         {id: "setLimit", summary: "Override a parameter's limits"},
+		"POST ~/limits/reset":       {id: "resetLimit", summary: "Go back to the database's limits"},
+		"POST ~/limits/suspend":     {id: "suspendAlarms", summary: "Suspend a parameter's alarms for a time"},
+
+		// Commanding.
+		"GET ~/command-definitions": {id: "listCommandDefinitions", summary: "The commands that can be sent", query: query(text("name", "Only this one"))},
+		"POST ~/commands":           {id: "sendCommand", summary: "Queue a command, or show its bytes"},
+		"GET ~/commands":            {id: "listCommands", summary: "Recent queue entries"},
+		"GET ~/commands/{id}": {id: "getCommand", summary: "A queue entry and its steps", query: query(
+			number("after", "Wait up to 20 s until it has more steps than this, or is done"))},
+		"POST ~/commands/{id}/{action}": {id: "changeCommand", summary: "Confirm, approve or cancel an entry or a batch",
+			actions: []string{"confirm", "approve", "cancel"}, body: api.Authorship{}},
+		"GET ~/queue": {id: "getQueue", summary: "The queue and the uplink"},
+		"POST ~/queue/{action}": {id: "changeQueue", summary: "Control the queue or COP-1",
+			actions: []string{"hold", "release", "step", "inhibit", "enable", "mode", "unlock", "cop1"}, body: api.QueueRequest{}},
+		"POST ~/command-files": {id: "sendCommandFile", summary: "Queue a command file, or report on it"},
+		"POST ~/transfers":     {id: "sendFile", summary: "Queue a file for the spacecraft"},
+
+		// The archive.
+		"GET ~/samples": {id: "querySamples", summary: "Archived values, in order of time", media: samples, item: sampleLine{}, query: span(
+			names, choice("format", "The default is csv", "csv", "jsonl", "parquet"))},
+		"POST ~/samples":     {id: "queryManySamples", summary: "Archived values, for more names than a URL holds", body: api.SampleQuery{}, media: samples, item: sampleLine{}},
+		"GET ~/packets":      {id: "queryPackets", summary: "Raw packets, back to back", media: download, query: span(apids)},
+		"GET ~/frames":       {id: "queryFrames", summary: "Transfer frames, back to back", media: download, query: span(repeated(number("vc", "The default is all")), repeated(text("link", "The default is all")))},
+		"GET ~/clock-points": {id: "queryClockPoints", summary: "Clock readings with their receive times", media: []string{csvType}, query: span(apids)},
+		"GET ~/command-history": {id: "queryCommandHistory", summary: "The steps of commands", media: table, item: api.HistoryStep{}, query: span(
+			repeated(text("name", "A command's name, or a pattern")), repeated(text("id", "An entry or a batch")), lineFormat)},
+		"GET ~/alarm-history": {id: "queryAlarmHistory", summary: "Changes of alarm state", media: table, item: api.AlarmChange{}, query: span(
+			names, text("level", "The least level"), lineFormat)},
+		"GET ~/events": {id: "queryEvents", summary: "The event log", media: table, item: api.Event{}, query: span(
+			repeated(text("kind", "A kind, or its start")), text("severity", "The least severity"), lineFormat)},
+		"GET ~/streams/{stream}": {id: "getStreamProgress", summary: "How much of a stream can be queried", query: query(
+			flag("live", "The real-time route or the playback route; the default is the one that has got further"))},
+		"GET ~/files":      {id: "listFiles", summary: "Files from the spacecraft, newest first"},
+		"GET ~/files/{id}": {id: "getFile", summary: "A received file's state"},
+		"GET ~/files/{id}/content": {id: "downloadFile", summary: "A received file's bytes", media: download, query: query(
+			flag("partial", "Give an incomplete file too"))},
+		"GET ~/contacts":                {id: "listContacts", summary: "The spans in which links had data"},
+		"GET ~/products":                {id: "listProducts", summary: "Sets of pass products"},
+		"POST ~/products":               {id: "makeProducts", summary: "Make the products of a contact or a range"},
+		"GET ~/products/{set}":          {id: "getProducts", summary: "A set and its deliveries"},
+		"GET ~/products/{set}/{file}":   {id: "downloadProduct", summary: "A product's bytes", media: download},
+		"GET ~/replays":                 {id: "listReplays", summary: "Replays"},
+		"POST ~/replays":                {id: "startReplay", summary: "Start a replay"},
+		"POST ~/replays/{id}":           {id: "changeReplay", summary: "Pause, resume or stop a replay, or change its speed", body: api.ReplayChange{}},
+		"GET ~/reprocessing":            {id: "listReprocessing", summary: "Reprocessing jobs"},
+		"POST ~/reprocessing":           {id: "startReprocessing", summary: "Decode archived packets again"},
+		"GET ~/reprocessing/{id}":       {id: "getReprocessing", summary: "A job's progress"},
+		"POST ~/reprocessing/{id}/stop": {id: "stopReprocessing", summary: "Stop a job", body: api.Authorship{}},
+	}
+}
