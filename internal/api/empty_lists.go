@@ -4,7 +4,9 @@ import (
 	"encoding"
 	"encoding/json"
 	"reflect"
+	"slices"
 	"strings"
+	"sync"
 )
 
 // withEmptyLists returns a copy of an answer in which no list or map is nil,
@@ -57,19 +59,36 @@ func filled(v reflect.Value) reflect.Value {
 	return duplicate
 }
 
+// verdicts caches mayHoldNil by type, so that a long list of plain items is not walked.
+var verdicts sync.Map
+
 func mayHoldNil(t reflect.Type) bool {
+	verdict, known := verdicts.Load(t)
+	if !known {
+		verdict = reachesList(t, map[reflect.Type]bool{})
+		verdicts.Store(t, verdict)
+	}
+	return verdict.(bool)
+}
+
+func reachesList(t reflect.Type, seen map[reflect.Type]bool) bool {
+	if seen[t] || t.Implements(reflect.TypeFor[json.Marshaler]()) || t.Implements(reflect.TypeFor[encoding.TextMarshaler]()) {
+		return false
+	}
+	seen[t] = true
 	switch t.Kind() {
-	case reflect.Struct, reflect.Interface, reflect.Pointer, reflect.Slice, reflect.Map:
-		return !t.Implements(reflect.TypeFor[json.Marshaler]()) && !t.Implements(reflect.TypeFor[encoding.TextMarshaler]())
+	case reflect.Interface, reflect.Slice, reflect.Map:
+		return true
+	case reflect.Pointer:
+		return reachesList(t.Elem(), seen)
+	case reflect.Struct:
+		return slices.ContainsFunc(slices.Collect(t.Fields()), func(f reflect.StructField) bool { return reachesList(f.Type, seen) })
 	default:
 		return false
 	}
 }
 
 func isLeftOut(f reflect.StructField, v reflect.Value) bool {
-	if f.Type.Kind() == reflect.String {
-		return false // the usual case, which saves reading the tag
-	}
 	tag := f.Tag.Get("json")
 	return tag == "-" || strings.Contains(tag, ",omitzero") && v.IsZero()
 }

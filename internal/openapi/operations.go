@@ -1,6 +1,8 @@
 package openapi
 
 import (
+	"slices"
+
 	"github.com/perigee-ground/perigee/internal/api"
 )
 
@@ -14,6 +16,8 @@ func operations() map[string]operation {
 		names      = repeated(text("parameter", "A name, an unambiguous ending of one, or a pattern with * and ?"))
 		lineFormat = choice("format", "The default is jsonl", "jsonl", "csv")
 		apids      = repeated(number("apid", "The default is all"))
+		limit      = number("limit", "The most rows on a page. The default is no limit")
+		cursor     = text("cursor", "The header "+api.NextCursorHeader+" of the page before")
 	)
 	return map[string]operation{
 		// The system.
@@ -74,9 +78,14 @@ func operations() map[string]operation {
 
 		// The archive.
 		"GET ~/samples": {id: "querySamples", summary: "Archived values, in order of time", media: samples, item: sampleLine{}, query: span(
-			names, choice("format", "The default is csv", "csv", "jsonl", "parquet"))},
-		"POST ~/samples":     {id: "queryManySamples", summary: "Archived values, for more names than a URL holds", body: api.SampleQuery{}, media: samples, item: sampleLine{}},
-		"GET ~/packets":      {id: "queryPackets", summary: "Raw packets, back to back", media: download, query: span(apids)},
+			names, choice("format", "The default is csv", "csv", "jsonl", "parquet"), limit, cursor)},
+		"POST ~/samples": {id: "queryManySamples", summary: "Archived values, for more names than a URL holds", body: api.SampleQuery{}, media: samples, item: sampleLine{}},
+		"GET ~/packets": {id: "queryPackets", summary: "Packets, back to back or as rows", media: slices.Concat(download, samples), item: api.ArchivedPacket{}, query: span(
+			apids, choice("format", "The default is raw", "raw", "csv", "jsonl", "parquet"), flag("copies", "Add those that had already come by another route"), limit, cursor)},
+		"GET ~/packets/{id}": {id: "getPacket", summary: "One packet", query: span()},
+		"GET ~/plot":         {id: "queryPlot", summary: "Values, summed up in equal buckets of time", query: span(names, number("buckets", "The default is 1000"))},
+		"GET ~/gaps": {id: "queryGaps", summary: "What there is of each APID, and what is missing", query: span(
+			apids, text("longer_than", "The longest silence that is no gap, such as 10s. The default is 1m"))},
 		"GET ~/frames":       {id: "queryFrames", summary: "Transfer frames, back to back", media: download, query: span(repeated(number("vc", "The default is all")), repeated(text("link", "The default is all")))},
 		"GET ~/clock-points": {id: "queryClockPoints", summary: "Clock readings with their receive times", media: []string{csvType}, query: span(apids)},
 		"GET ~/command-history": {id: "queryCommandHistory", summary: "The steps of commands", media: table, item: api.HistoryStep{}, query: span(
