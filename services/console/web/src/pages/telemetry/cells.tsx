@@ -1,0 +1,76 @@
+import type { Sample } from "../../core/live";
+import { formatSpan, formatTime, parseTime } from "../../core/time";
+import { Badge, LevelBadge } from "../../ui/badge";
+import type { LiveRows, Row } from "./rows";
+
+/** Where the database gives no rate, a value is not called stale, but it fades after this long. */
+const oldMs = 60_000;
+
+/** A value as its database would show it, or else with seven digits and never fewer than three decimals. */
+export function formatValue({ text, value }: Pick<Sample, "text" | "value">): string {
+  if (text !== undefined) return text;
+  if (typeof value !== "number" || Number.isInteger(value)) return String(value ?? "no value");
+  return String(Number(value.toPrecision(Math.min(Math.max(7, Math.floor(Math.log10(Math.abs(value))) + 4), 17))));
+}
+
+interface CellsProps {
+  row: Row;
+  live: LiveRows;
+  /** The server's time. A replay has none, since its values have no age. */
+  now?: number;
+}
+
+/** A row's value, unit, raw value, age and state. */
+export function ValueCells({ row, live, now }: CellsProps) {
+  const sample = row.definition && live.samples.get(row.name);
+  if (!sample) {
+    return (
+      <>
+        <td class="number muted">—</td>
+        <td class="muted">{row.definition?.unit}</td>
+        <td colSpan={2} />
+        <td>
+          <Absence row={row} live={live} />
+        </td>
+      </>
+    );
+  }
+  const age = now === undefined ? 0 : Math.max(now - parseTime(sample.received), 0);
+  const stale = now !== undefined && sample.expires !== undefined && now > parseTime(sample.expires);
+  const level = live.unchecked ? "" : (sample.alarm ?? "");
+  const look = [sample.status && "invalid", stale && "stale", age > oldMs && "old", level].filter(Boolean).join(" ");
+  return (
+    <>
+      <td class={`number mono telemetry-value ${look}`} title={String(sample.value ?? "")}>
+        {formatValue(sample)}
+      </td>
+      <td class="muted" title={sample.unit ?? ""}>
+        {sample.unit}
+      </td>
+      <td class="number mono muted" title={String(sample.raw)}>
+        {formatValue({ value: sample.raw })}
+      </td>
+      <td class="number muted" title={`Packet time ${formatTime(sample.time, 3)} UTC`}>
+        {now === undefined ? formatTime(sample.time) : formatSpan(age)}
+      </td>
+      <td title={sample.status ?? undefined}>
+        {stale && <Badge tone="idle">stale</Badge>}
+        {sample.status && <Badge tone="caution">{sample.status.replaceAll("_", " ")}</Badge>}
+        {level && (level !== "normal" || !(stale || sample.status)) && <LevelBadge level={level} />}
+        {!level && !stale && <Badge tone="idle">{now === undefined ? "replayed" : "unchecked"}</Badge>}
+      </td>
+    </>
+  );
+}
+
+function Absence({ row, live }: CellsProps) {
+  if (row.problem) {
+    return (
+      <Badge tone="caution" title={row.problem}>
+        not found
+      </Badge>
+    );
+  }
+  // Without the limits service, earlier values cannot be looked up.
+  return <Badge tone="idle">{row.definition && live.connected && !live.unchecked ? "never received" : "waiting"}</Badge>;
+}
