@@ -64,7 +64,7 @@ func (s *demoScreen) heading() string {
 In another terminal, try:  export PERIGEE_URL=%[1]s
   perigee status;  perigee query --parameter BUS_VOLTAGE;  perigee tail alarms
   perigee cmd send HEATER_ON;  perigee cmd send SET_THERMOSTAT TEMPERATURE=18;  perigee cmd history
-`, s.url)
+%[2]s`, s.url, consoleLine(s.url))
 }
 
 func (s *demoScreen) refresh(ctx context.Context) error {

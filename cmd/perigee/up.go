@@ -10,6 +10,7 @@ import (
 
 	"github.com/perigee-ground/perigee/internal/config"
 	"github.com/perigee-ground/perigee/internal/embedded"
+	"github.com/perigee-ground/perigee/services/console/web"
 )
 
 func newUpCommand() *cobra.Command {
@@ -32,11 +33,19 @@ name others. "perigee status" shows their addresses.`,
 			return err
 		}
 		return runUp(cmd, mission, *options, func(_ context.Context, url string) error {
-			fmt.Fprintf(cmd.ErrOrStderr(), "Perigee is ready at %s, with its data in %s. Ctrl-C stops it.\n", url, options.data)
+			fmt.Fprintf(cmd.ErrOrStderr(), "Perigee is ready at %s, with its data in %s. Ctrl-C stops it.\n%s", url, options.data, consoleLine(url))
 			return nil
 		})
 	}
 	return cmd
+}
+
+// consoleLine says where the web console is, or how to get it.
+func consoleLine(url string) string {
+	if !web.Built() {
+		return web.Missing
+	}
+	return "Open the console at " + url + "/\n"
 }
 
 // runUp runs every service until the command's context ends, or ready fails.
