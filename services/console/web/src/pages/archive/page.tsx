@@ -2,6 +2,7 @@ import "./archive.css";
 import { useRef } from "preact/hooks";
 import { craftRoute } from "../../core/api";
 import { type Resource, useResource } from "../../core/resource";
+import { parseTime } from "../../core/time";
 import { Loaded } from "../../ui/notice";
 import { Panel } from "../../ui/panel";
 import { Export } from "./export";
@@ -22,9 +23,10 @@ function useMoving<T>(url: string, preset: string): Resource<T> {
 
 export function ArchivePage({ spacecraft }: { spacecraft: string }) {
   const { range, preset } = useRange();
-  const span = { ...toSpan(range) };
-  const gaps = useMoving<{ apids: Coverage[] }>(craftRoute(spacecraft, ["gaps"], span), preset);
-  const contacts = useMoving<{ contacts: Contact[] }>(craftRoute(spacecraft, ["contacts"], span), preset);
+  const gaps = useMoving<{ apids: Coverage[] }>(craftRoute(spacecraft, ["gaps"], { ...toSpan(range) }), preset);
+  const all = useResource<{ contacts: Contact[] }>(craftRoute(spacecraft, ["contacts"]), { everyMs: 10_000 });
+  const inRange = ({ start, end }: Contact) => (preset !== "" || parseTime(start) <= range.to) && (!end || parseTime(end) >= range.from);
+  const contacts = { ...all, data: all.data && { contacts: all.data.contacts.filter(inRange) } };
   return (
     <>
       <Panel title="Completeness" class="archive-top" tools={<RangePicker range={range} preset={preset} />}>
