@@ -63,6 +63,11 @@ func TestQuery(t *testing.T) {
 		{[]string{"-p", "volts, main buss"}, 1, 0, "volts, main bus"},
 		{[]string{"-p", "*", "--to", "noon"}, exitUsage, 0, "noon"},
 		{[]string{"--apid", "5"}, exitUsage, 0, "--packets"},
+		{[]string{"-p", "counter_1?", "--limit", "4"}, 0, 5, "--cursor"},
+		{[]string{"-p", "counter_7", "--buckets", "9"}, 0, 2, "1980-01-06T00:00:00Z,/S/counter_7,bucket,1,7,7,7,7,,"},
+		{[]string{"--gaps", "--format", "jsonl"}, 0, 1, `"apid":5,"key":null,"kind":"data"`},
+		{[]string{"--id", "0000000000000001-0-0"}, 0, 1, `"data":"0005c000000061"`},
+		{[]string{"--gaps", "--limit", "4"}, exitUsage, 0, "--limit does not go with --gaps"},
 		{nil, exitUsage, 0, "--parameter"},
 	} {
 		got := perigee(t, "", append([]string{"query", "--url", url, "--spacecraft", "sat"}, c.args...)...)
