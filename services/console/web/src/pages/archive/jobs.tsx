@@ -21,7 +21,7 @@ function JobCells({ job }: { job: Job }) {
       <td class="wrap">
         <Badge tone={tones[job.state] ?? "idle"}>{job.state}</Badge> {job.error}
       </td>
-      <td class="mono" title={`Asked for by ${job.author}`}>
+      <td class="mono wrap" title={`Asked for by ${job.author}`}>
         {formatTime(job.from) || "start"} to {formatTime(job.to) || "end"}
       </td>
     </>
