@@ -77,6 +77,7 @@ func newRootCommand() *cobra.Command {
 		newLimitCommand(),
 		newTailCommand(),
 		newStatusCommand(),
+		newTokenCommand(),
 		newSimCommand(),
 		newTimeCommand(),
 	)

@@ -52,7 +52,7 @@ func allModules() []module {
 		}},
 		{name: "console", build: func(p *process, env service.Env) (service.Service, error) {
 			return console.New(console.Config{
-				Local: p.host.Health, Remote: p.routes, Kafka: strings.Join(p.kafka, ","), Redis: p.redisAddress,
+				Gate: p.gate, Local: p.host.Health, Remote: p.routes, Kafka: strings.Join(p.kafka, ","), Redis: p.redisAddress,
 			}, env)
 		}},
 	}

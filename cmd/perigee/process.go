@@ -3,7 +3,6 @@ package main
 import (
 	"context"
 	"errors"
-	"fmt"
 	"log/slog"
 	"net"
 	"strings"
@@ -15,6 +14,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/perigee-ground/perigee/internal/api"
+	"github.com/perigee-ground/perigee/internal/auth"
 	"github.com/perigee-ground/perigee/internal/bus"
 	"github.com/perigee-ground/perigee/internal/config"
 	"github.com/perigee-ground/perigee/internal/registry"
@@ -36,6 +36,8 @@ type process struct {
 	busConfig bus.Config
 
 	host         *service.Host
+	router       *api.Router
+	gate         *auth.Gate // nil with no sign-in
 	redisClient  redis.UniversalClient
 	redisAddress string // with no password
 }
@@ -43,9 +45,11 @@ type process struct {
 // run serves until the command is interrupted. It calls ready, once, when all
 // the services are; if that returns an error, the services stop.
 func (p *process) run(cmd *cobra.Command, modules []module, ready func(ctx context.Context, url string) error) error {
-	listener, err := net.Listen("tcp", p.listen)
-	if err != nil {
-		return fmt.Errorf("%w; choose another address with --listen", err)
+	listener, url, err := auth.Listen(p.listen, p.access != "", p.tlsCert, p.tlsKey)
+	if errors.Is(err, auth.ErrExposed) {
+		return usagef("%w; listen on 127.0.0.1, or configure sign-in with \"perigee up --access FILE\"", err)
+	} else if err != nil {
+		return err
 	}
 	defer listener.Close()
 	log := slog.New(slog.NewTextHandler(cmd.ErrOrStderr(), &slog.HandlerOptions{Level: p.logLevel}))
@@ -53,7 +57,12 @@ func (p *process) run(cmd *cobra.Command, modules []module, ready func(ctx conte
 	if err != nil {
 		return err
 	}
-	p.host = service.NewHost(log, api.NewRouter(log, meter), metrics)
+	if p.requestRate < 1 {
+		return usagef("--request-rate must be at least 1")
+	}
+	p.router = api.NewRouter(log, meter)
+	p.router.LimitRate(p.requestRate)
+	p.host = service.NewHost(log, p.router, metrics)
 
 	// What the services lean on outlives them.
 	background, stopBackground := context.WithCancel(context.WithoutCancel(cmd.Context()))
@@ -72,6 +81,15 @@ func (p *process) run(cmd *cobra.Command, modules []module, ready func(ctx conte
 		defer p.redisClient.Close()
 	}
 	env := service.Env{Log: log, Meter: meter, Bus: b, Registry: registry.New(b, log)}
+	if p.access != "" {
+		if p.gate, err = auth.New(p.access, env); err != nil {
+			return err
+		}
+		p.router.RequireSignIn(p.gate)
+		if p.tlsCert == "" && !listener.Addr().(*net.TCPAddr).IP.IsLoopback() {
+			log.Warn("credentials reach this address in the clear; give --tls-cert, unless the network itself is encrypted", "listen", p.listen)
+		}
+	}
 	tracers, err := p.build(background, modules, env)
 	defer closeTracers(tracers)
 	if err != nil {
@@ -80,6 +98,9 @@ func (p *process) run(cmd *cobra.Command, modules []module, ready func(ctx conte
 
 	group, ctx := errgroup.WithContext(cmd.Context())
 	group.Go(func() error { return env.Registry.Run(background) })
+	if p.gate != nil {
+		group.Go(func() error { return p.gate.Run(background) })
+	}
 	group.Go(func() error {
 		defer stopBackground()
 		return p.host.Run(ctx, listener)
@@ -88,7 +109,7 @@ func (p *process) run(cmd *cobra.Command, modules []module, ready func(ctx conte
 		if !p.awaitReady(ctx) {
 			return nil
 		}
-		return ready(ctx, "http://"+listener.Addr().String())
+		return ready(ctx, url)
 	})
 	return group.Wait()
 }

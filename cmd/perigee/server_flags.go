@@ -6,6 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/perigee-ground/perigee/internal/api"
 	"github.com/perigee-ground/perigee/internal/config"
 	"github.com/perigee-ground/perigee/internal/store"
 	ingest "github.com/perigee-ground/perigee/services/frontend-ingest"
@@ -24,13 +25,15 @@ type serverOptions struct {
 	traceRate               int
 	logLevel                slog.Level
 	spoolMiB, uploadMiB     int64
+	access, tlsCert, tlsKey string
+	requestRate             int
 	alarmWebhook            string
 	routes                  map[string]string
 }
 
 func defaultServerOptions() serverOptions {
 	return serverOptions{
-		data: "perigee-data", listen: defaultListen, topicPrefix: "perigee", partitions: 4, traceRate: 100,
+		data: "perigee-data", listen: defaultListen, topicPrefix: "perigee", partitions: 4, traceRate: 100, requestRate: api.DefaultRequestRate,
 		spoolMiB: ingest.DefaultSpoolLimit >> 20, uploadMiB: ingest.DefaultUploadLimit >> 20,
 	}
 }
@@ -43,6 +46,11 @@ func addServerFlags(cmd *cobra.Command) *serverOptions {
 	flags.Var(&o.retention, "retain", retainUsage)
 	flags.DurationVar(&o.compactInterval, "compact-interval", time.Minute, "the `time` between compactions of the archive")
 	flags.StringVar(&o.listen, "listen", o.listen, "the `address` of the API, /healthz, /readyz and /metrics")
+	flags.StringVar(&o.access, "access", "", "the `file` of sign-in settings and roles; without it, only loopback is served")
+	flags.StringVar(&o.tlsCert, "tls-cert", "", "a PEM `file` with the certificate chain, to serve HTTPS")
+	flags.StringVar(&o.tlsKey, "tls-key", "", "a PEM `file` with the certificate's key")
+	cmd.MarkFlagsRequiredTogether("tls-cert", "tls-key")
+	flags.IntVar(&o.requestRate, "request-rate", o.requestRate, "the most `requests` a second from one session or token")
 	flags.StringSliceVar(&o.kafka, "kafka", nil, "Kafka's `brokers`, as host:port,...")
 	flags.StringVar(&o.redis, "redis", "", "Redis's `address`, as host:port or a redis:// URL")
 	flags.StringVar(&o.topicPrefix, "topic-prefix", o.topicPrefix, "the `word` that starts each topic and Redis key")

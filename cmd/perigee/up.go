@@ -58,6 +58,10 @@ func runUp(cmd *cobra.Command, mission *config.Mission, options serverOptions, r
 		}
 		defer func() { err = errors.Join(err, kafka.Close()) }()
 		p.kafka, p.busConfig = []string{kafka.Addr()}, kafka.BusConfig()
+		if p.access != "" {
+			fmt.Fprintf(cmd.ErrOrStderr(), "For a first API token: perigee token create NAME --user USER --role ROLE --access %q --kafka %s --topic-prefix %s\n",
+				p.access, kafka.Addr(), p.topicPrefix)
+		}
 	}
 	if p.redis == "" {
 		redis, err := embedded.StartRedisOn(p.redisPort)

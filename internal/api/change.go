@@ -31,14 +31,16 @@ func (a Authorship) Check() error {
 	}
 }
 
+func (a *Authorship) signAs(caller Caller) { a.Author = caller.Author(a.Author) }
+
 // Change is a request about a spacecraft, with a JSON body.
 type Change[Body any] struct {
 	Spacecraft string
 	Body       Body
 }
 
-// DecodeChange is the decoder for a Change. It refuses unknown keys, and calls
-// the body's Check if it has one.
+// DecodeChange is the decoder for a Change. It refuses unknown keys, makes a
+// signed-in caller the author, and calls the body's Check if it has one.
 func DecodeChange[Body any](r *http.Request) (Change[Body], error) {
 	return decodeChange[Body](r, maxJSONBody)
 }
@@ -55,6 +57,9 @@ func decodeChange[Body any](r *http.Request, limit int64) (Change[Body], error) 
 		return change, Errorf(http.StatusRequestEntityTooLarge, "the body may have at most %d bytes", limit)
 	} else if err != nil {
 		return change, fmt.Errorf("the body cannot be read: %w", err)
+	}
+	if body, ok := any(&change.Body).(interface{ signAs(Caller) }); ok {
+		body.signAs(CallerOf(r.Context()))
 	}
 	if body, ok := any(change.Body).(interface{ Check() error }); ok {
 		return change, body.Check()

@@ -22,6 +22,12 @@ func Errorf(status int, format string, args ...any) error {
 func WriteError(w http.ResponseWriter, err error) {
 	body := Error{Status: statusOf(err), Message: err.Error()}
 	w.Header().Set("Content-Type", "application/json")
+	switch body.Status {
+	case http.StatusUnauthorized:
+		w.Header().Set("WWW-Authenticate", "Bearer")
+	case http.StatusTooManyRequests:
+		w.Header().Set("Retry-After", "1")
+	}
 	w.WriteHeader(body.Status)
 	_ = json.NewEncoder(w).Encode(body)
 }

@@ -11,3 +11,12 @@ type ServiceHealth struct {
 	Ready   bool   `json:"ready"`
 	Problem string `json:"problem,omitempty"`
 }
+
+// HideProblems drops the reasons, which may name any spacecraft, unless the caller sees them all.
+func HideProblems(caller Caller, services []ServiceHealth) {
+	for i := range services {
+		if services[i].Problem != "" && !caller.Sees(EverySpacecraft) {
+			services[i].Problem = "not ready"
+		}
+	}
+}

@@ -1,6 +1,7 @@
 package api
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"net/http"
@@ -60,6 +61,8 @@ type Caller struct {
 	// User is the signed-in person, or a token's owner. It is empty where no sign-in is configured.
 	User  string
 	Roles Roles
+	// Credential tells one session or token from another. It is no secret.
+	Credential string
 }
 
 // May says whether the caller has at least a role on a spacecraft.
@@ -80,7 +83,31 @@ func (c Caller) Need(spacecraft string, role Role) error {
 	return Errorf(http.StatusForbidden, "this needs the role %s on %.80s, which %s does not have", role, spacecraft, c.User)
 }
 
-type callerKey struct{}
+// Author returns who a change is logged under: the signed-in user or, with no sign-in, the name given.
+func (c Caller) Author(given string) string { return cmp.Or(c.User, given) }
+
+// Visible drops from a list of spacecraft those that the caller does not see.
+func (c Caller) Visible(spacecraft []string) []string {
+	return slices.DeleteFunc(spacecraft, func(name string) bool { return !c.Sees(name) })
+}
+
+type (
+	callerKey struct{}
+	secretKey struct{}
+)
+
+// SecretOf returns the caller's credential, as a token with which to ask another service on the caller's behalf.
+func SecretOf(ctx context.Context) string {
+	if secret, ok := ctx.Value(secretKey{}).(*string); ok {
+		return *secret
+	}
+	return ""
+}
+
+// WithSecret returns a context for which SecretOf gives secret.
+func WithSecret(ctx context.Context, secret string) context.Context {
+	return context.WithValue(ctx, secretKey{}, &secret) // a context that is printed shows its strings
+}
 
 // CallerOf returns the caller of the request that ctx belongs to.
 func CallerOf(ctx context.Context) Caller {

@@ -4,6 +4,7 @@
 package api
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"io"
@@ -25,6 +26,8 @@ type Router struct {
 	log      *slog.Logger
 	duration metric.Float64Histogram
 	gate     Gate
+	origin   string
+	rate     *RateLimit
 	routes   []Route
 }
 
@@ -33,13 +36,17 @@ func NewRouter(log *slog.Logger, meter metric.Meter) *Router {
 	duration, _ := meter.Float64Histogram("perigee.api.duration", metric.WithUnit("s"),
 		metric.WithDescription("Time to answer an API request"),
 		metric.WithExplicitBucketBoundaries(0.005, 0.025, 0.1, 0.5, 2.5, 10))
-	r := &Router{mux: http.NewServeMux(), log: log, duration: duration, gate: noSignIn{}}
+	r := &Router{mux: http.NewServeMux(), log: log, duration: duration, rate: NewRateLimit(DefaultRequestRate)}
 	r.mux.HandleFunc("/", r.refuseUnknown)
 	return r
 }
 
 func (r *Router) ServeHTTP(w http.ResponseWriter, req *http.Request) {
-	w.Header().Set("X-Content-Type-Options", "nosniff")
+	r.setSecurityHeaders(w.Header())
+	if err := r.checkSource(req); err != nil {
+		WriteError(w, err)
+		return
+	}
 	r.mux.ServeHTTP(w, req)
 }
 
@@ -86,6 +93,9 @@ func (r *Router) observed(pattern string) endpoint.Middleware {
 		return func(ctx context.Context, request any) (any, error) {
 			start := time.Now()
 			response, err := next(ctx, request)
+			if err != nil && statusOf(err) == http.StatusInternalServerError {
+				err = cmp.Or(withdrawn(ctx), err)
+			}
 			status := statusOf(err)
 			r.duration.Record(ctx, time.Since(start).Seconds(),
 				metric.WithAttributes(attribute.String("route", pattern), attribute.Int("status", status)))
@@ -121,8 +131,9 @@ func (r *Router) encodeResponse(ctx context.Context, w http.ResponseWriter, resp
 	}
 	maps.Copy(w.Header(), stream.Header)
 	w.Header().Set("Content-Type", stream.ContentType)
-	body := &streamBody{ResponseWriter: w}
+	body := &streamBody{ResponseWriter: w, ctx: ctx}
 	err := stream.Write(body)
+	err = cmp.Or(withdrawn(ctx), err)
 	if err != nil && body.started {
 		if ctx.Err() == nil {
 			r.log.WarnContext(ctx, "a response was cut short", "error", err)
@@ -135,10 +146,14 @@ func (r *Router) encodeResponse(ctx context.Context, w http.ResponseWriter, resp
 
 type streamBody struct {
 	http.ResponseWriter
+	ctx     context.Context
 	started bool
 }
 
 func (b *streamBody) Write(p []byte) (int, error) {
+	if err := withdrawn(b.ctx); err != nil {
+		return 0, err
+	}
 	b.started = true
 	return b.ResponseWriter.Write(p)
 }

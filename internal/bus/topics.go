@@ -40,6 +40,9 @@ const (
 	CommandRequests Topic = "commands.requests"
 )
 
+// Access holds the hashes of sessions and API tokens. It is no standard topic, so the API does not show it.
+const Access Topic = "access"
+
 // Topics lists the standard topics.
 func Topics() []Topic {
 	return []Topic{Frames, Packets, Parameters, Alarms, Commands, Uplink, CLCWs, Events, Catalog, Rejects, PlaybackPackets, PlaybackParameters, Replay}
@@ -178,7 +181,7 @@ func (b *Bus) describe(topic Topic, partitions int) kafka.TopicConfig {
 	}
 	set("max.message.bytes", sizeLimit(topic)+headerRoom)
 	switch {
-	case topic == Catalog || topic == Displays:
+	case topic == Catalog || topic == Displays || topic == Access:
 		c.NumPartitions = 1
 		set("retention.ms", -1)
 		set("retention.bytes", -1)

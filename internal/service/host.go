@@ -36,15 +36,28 @@ type member struct {
 // NewHost adds /healthz, /readyz and /metrics to router.
 func NewHost(log *slog.Logger, router *api.Router, metrics http.Handler) *Host {
 	h := &Host{log: log, router: router}
-	router.Mount("GET /metrics", api.Viewer, metrics)
-	api.Handle(router, "GET /healthz", api.Public, api.NoRequest, func(context.Context, struct{}) (api.Health, error) {
-		return h.Health(), nil
-	})
-	api.Handle(router, "GET /readyz", api.Public, api.NoRequest, func(context.Context, struct{}) (api.Health, error) {
-		if err := h.Ready(); err != nil {
-			return api.Health{}, api.Errorf(http.StatusServiceUnavailable, "%v", err)
+	router.Mount("GET /metrics", api.Viewer, http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		// They are of all spacecraft.
+		if err := api.CallerOf(r.Context()).Need(api.EverySpacecraft, api.Viewer); err != nil {
+			api.WriteError(w, err)
+			return
 		}
-		return h.Health(), nil
+		metrics.ServeHTTP(w, r)
+	}))
+	report := func(r *http.Request) (api.Health, error) {
+		caller, _ := router.Identify(r) // a probe gets its answer even if its credential cannot be checked
+		health := h.Health()
+		api.HideProblems(caller, health.Services)
+		return health, nil
+	}
+	api.Handle(router, "GET /healthz", api.Public, report, func(_ context.Context, health api.Health) (api.Health, error) {
+		return health, nil
+	})
+	api.Handle(router, "GET /readyz", api.Public, report, func(_ context.Context, health api.Health) (api.Health, error) {
+		if err := problemsOf(health); err != nil {
+			return health, api.Errorf(http.StatusServiceUnavailable, "%v", err)
+		}
+		return health, nil
 	})
 	return h
 }
@@ -72,9 +85,11 @@ func (h *Host) Health() api.Health {
 }
 
 // Ready is nil when every service is ready.
-func (h *Host) Ready() error {
+func (h *Host) Ready() error { return problemsOf(h.Health()) }
+
+func problemsOf(health api.Health) error {
 	var problems []error
-	for _, state := range h.Health().Services {
+	for _, state := range health.Services {
 		if !state.Ready {
 			problems = append(problems, fmt.Errorf("%s: %s", state.Name, state.Problem))
 		}

@@ -97,6 +97,9 @@ func (o *owner) write(step *pb.CommandStep, trace bus.TraceParent) *bus.Header {
 	if err == nil {
 		err = o.out.Send(o.life, bus.Commands, o.craft.Name, &r)
 	}
+	if event := eventOf(step); err == nil && event != nil {
+		err = o.out.Event(o.life, event)
+	}
 	if o.broken = err; err != nil {
 		o.stop(err)
 	}

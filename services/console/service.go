@@ -15,6 +15,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/perigee-ground/perigee/internal/api"
+	"github.com/perigee-ground/perigee/internal/auth"
 	"github.com/perigee-ground/perigee/internal/service"
 	"github.com/perigee-ground/perigee/services/console/internal/displays"
 	"github.com/perigee-ground/perigee/services/console/internal/live"
@@ -23,6 +24,8 @@ import (
 
 // Config is the console's settings.
 type Config struct {
+	// Gate is nil where no sign-in is configured.
+	Gate *auth.Gate
 	// Local reports on the services in this process.
 	Local func() api.Health
 	// Remote gives, by name, the address of each service in another process.
@@ -37,12 +40,17 @@ type console struct {
 	remote   map[string]*url.URL
 	live     *live.Hub
 	displays *displays.Store
+	desk     *auth.Desk
 }
 
 // New returns the service.
 func New(config Config, env service.Env) (service.Service, error) {
 	c := &console{config: config, env: env, remote: map[string]*url.URL{}}
 	c.live, c.displays = live.New(env, c.limitsHealth), displays.New(env)
+	var err error
+	if c.desk, err = auth.NewDesk(config.Gate); err != nil {
+		return nil, err
+	}
 	for name, address := range config.Remote {
 		if _, known := resources[name]; !known {
 			return nil, fmt.Errorf("there is no service %q to route to; there are: %s", name, strings.Join(slices.Sorted(maps.Keys(resources)), ", "))
@@ -75,5 +83,6 @@ func (c *console) Routes(router *api.Router) {
 	}
 	c.live.Routes(router)
 	c.displays.Routes(router)
+	c.desk.Routes(router)
 	c.routeRemote(router)
 }

@@ -47,6 +47,15 @@ func (c *console) tail(ctx context.Context, request tailRequest) (api.Stream, er
 	if err != nil {
 		return api.Stream{}, err
 	}
+	about := request.spacecraft
+	if topic == bus.Catalog {
+		about = api.EverySpacecraft // its keys do not say whose a version is
+	}
+	if about != "" {
+		if err := api.CallerOf(ctx).Need(about, api.Viewer); err != nil {
+			return api.Stream{}, err
+		}
+	}
 	return api.Stream{ContentType: "application/jsonl", Write: func(w io.Writer) error {
 		return c.stream(ctx, topic, request, w)
 	}}, nil
@@ -55,6 +64,7 @@ func (c *console) tail(ctx context.Context, request tailRequest) (api.Stream, er
 func (c *console) stream(ctx context.Context, topic bus.Topic, request tailRequest, w io.Writer) error {
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
+	caller := api.CallerOf(ctx)
 	buffered := bufio.NewWriter(w)
 	encoder := json.NewEncoder(buffered)
 	encoder.SetEscapeHTML(false)
@@ -62,7 +72,7 @@ func (c *console) stream(ctx context.Context, topic bus.Topic, request tailReque
 	return c.env.Bus.Follow(ctx, topic, request.from,
 		func(partition int, records []bus.Record) error {
 			for i := range records {
-				if spacecraft, _ := bus.SplitKey(records[i].Key); request.spacecraft != "" && spacecraft != request.spacecraft {
+				if spacecraft, _ := bus.SplitKey(records[i].Key); !caller.Sees(spacecraft) || request.spacecraft != "" && spacecraft != request.spacecraft {
 					continue
 				}
 				if request.stream != 0 && records[i].Header.ID.Stream != request.stream {

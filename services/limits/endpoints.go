@@ -165,7 +165,7 @@ func splitElement(name string, arrays map[string]bool) (field string, indexes []
 func (l *limits) activeDictionary(ctx context.Context, spacecraft string) (*record.Dictionary, error) {
 	version, ok := l.env.Registry.Active(spacecraft)
 	if !ok {
-		return nil, api.Errorf(http.StatusNotFound, "there is no spacecraft %q; there are: %s", spacecraft, strings.Join(l.env.Registry.Spacecraft(), ", "))
+		return nil, api.Errorf(http.StatusNotFound, "there is no spacecraft %q; there are: %s", spacecraft, strings.Join(api.CallerOf(ctx).Visible(l.env.Registry.Spacecraft()), ", "))
 	}
 	return l.env.Registry.Dictionary(ctx, version)
 }
