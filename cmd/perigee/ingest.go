@@ -23,6 +23,7 @@ import (
 
 type ingestFlags struct {
 	*clientFlags
+	by               *api.Authorship
 	live, wait, json bool
 	linkFile, as     string
 	skip             int
@@ -45,7 +46,7 @@ way doubles nothing, and a message says so.`,
 		Args: cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error { return flags.ingest(cmd, args[0]) },
 	}
-	flags.clientFlags = addClientFlags(cmd)
+	flags.clientFlags, flags.by = addClientFlags(cmd), addAuthorFlags(cmd)
 	set := cmd.Flags()
 	set.BoolVar(&flags.live, "live", false, "treat the file as real-time data, which sets current values and raises alarms")
 	set.BoolVar(&flags.wait, "wait", false, "return only when all of the file can be queried")
@@ -102,6 +103,8 @@ func (f *ingestFlags) ingest(cmd *cobra.Command, path string) error {
 		return err
 	}
 	query.Set("name", filepath.Base(in.name))
+	query.Set("author", f.by.Author)
+	query.Set("reason", f.by.Reason)
 	var result api.UploadResult
 	c, spacecraft, err := f.connect(ctx)
 	if err == nil {

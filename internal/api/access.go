@@ -79,4 +79,10 @@ type Token struct {
 // TokenList answers GET /api/v1/tokens. It is oldest first.
 type TokenList struct {
 	Tokens []Token `json:"tokens"`
+	Page
+}
+
+func (l *TokenList) cut(p Paging) (err error) {
+	l.Tokens, l.Next, err = PageOf(l.Tokens, p, func(t Token) string { return t.ID })
+	return err
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
+	"reflect"
 )
 
 // Gate finds out who sent a request.
@@ -31,6 +32,8 @@ func (r *Router) LimitRate(perSecond int) { r.rate = NewRateLimit(perSecond) }
 type Route struct {
 	Pattern string
 	Role    Role
+	// Request and Response are the types of an endpoint. A plain handler has none.
+	Request, Response reflect.Type
 }
 
 // Routes lists what has been added, in order.
@@ -41,7 +44,7 @@ func (r *Router) Mount(pattern string, role Role, handler http.Handler) {
 	if role < Viewer || role > Public {
 		panic(fmt.Sprintf("the route %s states no role", pattern))
 	}
-	r.routes = append(r.routes, Route{pattern, role})
+	r.routes = append(r.routes, Route{Pattern: pattern, Role: role})
 	if role == Public {
 		r.mux.Handle(pattern, handler)
 		return

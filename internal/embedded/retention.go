@@ -90,7 +90,8 @@ func (k *Kafka) trim(topic string, topics []string) (full bool) {
 	}
 	partitions := k.cluster.PartitionInfos(topic)
 	size := sizeOf(partitions)
-	keptForGood := strings.HasSuffix(topic, "."+string(bus.Catalog)) || strings.HasSuffix(topic, "."+string(bus.Displays))
+	keptForGood := strings.HasSuffix(topic, "."+string(bus.Catalog)) || strings.HasSuffix(topic, "."+string(bus.Displays)) ||
+		strings.HasSuffix(topic, "."+string(bus.Access))
 	if size <= keep || !slices.Contains(topics, topic) || !isCheckpoints && keptForGood {
 		return false
 	}

@@ -2,12 +2,14 @@ package archive
 
 import (
 	"context"
+	"fmt"
 	"net/http"
 
 	"github.com/perigee-ground/perigee/internal/api"
 	"github.com/perigee-ground/perigee/internal/replay"
 	"github.com/perigee-ground/perigee/internal/store"
 	"github.com/perigee-ground/perigee/pkg/record"
+	"github.com/perigee-ground/perigee/pkg/record/pb"
 )
 
 func (a *archive) routeReplays(router *api.Router) {
@@ -16,8 +18,22 @@ func (a *archive) routeReplays(router *api.Router) {
 	api.Handle(router, "GET"+replays, api.Viewer, api.PathValue("spacecraft"), func(_ context.Context, spacecraft string) (api.ReplayList, error) {
 		return api.ReplayList{Replays: a.player.List(spacecraft)}, nil
 	})
-	api.Handle(router, "POST"+replays+"/{id}", api.Operator, decodeJobChange[api.ReplayChange], func(_ context.Context, c jobChange[api.ReplayChange]) (api.Replay, error) {
-		return a.player.Change(c.Spacecraft, c.id, c.Body)
+	api.Handle(router, "POST"+replays+"/{id}", api.Operator, decodeJobChange[api.ReplayChange], a.changeReplay)
+}
+
+func (a *archive) changeReplay(ctx context.Context, c jobChange[api.ReplayChange]) (api.Replay, error) {
+	changed, err := a.player.Change(c.Spacecraft, c.id, c.Body)
+	if err == nil {
+		a.announceReplay(ctx, changed, "changed", c.Body.Authorship)
+	}
+	return changed, err
+}
+
+func (a *archive) announceReplay(ctx context.Context, r api.Replay, verb string, by api.Authorship) {
+	a.Announce(ctx, &pb.Event{
+		Spacecraft: r.Spacecraft, Source: group, Kind: "replay." + verb, Author: by.Author,
+		Message: fmt.Sprintf("%s %s replay %s, which is %s", by.Author, verb, r.ID, r.State),
+		Details: map[string]string{"replay": r.ID, "state": r.State, "reason": by.Reason},
 	})
 }
 
@@ -54,5 +70,8 @@ func (a *archive) startReplay(ctx context.Context, change api.Change[api.ReplayR
 	if _, err := source.Select(ctx, view); err != nil {
 		return started, err
 	}
-	return a.player.Start(change.Body, source)
+	if started, err = a.player.Start(change.Body, source); err == nil {
+		a.announceReplay(ctx, started, "started", change.Body.Authorship)
+	}
+	return started, err
 }

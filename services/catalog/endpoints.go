@@ -14,12 +14,12 @@ import (
 
 func (c *catalog) Routes(router *api.Router) {
 	api.Handle(router, "GET /api/v1/spacecraft", api.Viewer, api.NoRequest, c.listSpacecraft)
-	api.Handle(router, "GET /api/v1/databases/{version}/fields", api.Viewer, api.PathValue("version"), c.listFields)
-	api.Handle(router, "GET /api/v1/databases/{version}", api.Viewer, decodeVersionRequest, c.getDatabase)
-	api.Handle(router, "GET /api/v1/databases/{version}/files/{index}", api.Viewer, decodeVersionRequest, c.getFile)
-	api.Handle(router, "GET /api/v1/databases/{version}/containers", api.Viewer, decodeVersionRequest, c.listContainers)
-	api.Handle(router, "GET /api/v1/databases/{version}/definitions", api.Viewer, decodeVersionRequest, c.showDefinitions)
-	api.Handle(router, "GET /api/v1/databases/{version}/diff/{other}", api.Viewer, decodeVersionRequest, c.diff)
+	api.Handle(router, "GET /api/v1/databases/{version}/fields", api.Viewer, ownVersions(c, api.PathValue("version")), c.listFields)
+	api.Handle(router, "GET /api/v1/databases/{version}", api.Viewer, ownVersions(c, decodeVersionRequest), c.getDatabase)
+	api.Handle(router, "GET /api/v1/databases/{version}/files/{index}", api.Viewer, ownVersions(c, decodeVersionRequest), c.getFile)
+	api.Handle(router, "GET /api/v1/databases/{version}/containers", api.Viewer, ownVersions(c, decodeVersionRequest), c.listContainers)
+	api.Handle(router, "GET /api/v1/databases/{version}/definitions", api.Viewer, ownVersions(c, decodeVersionRequest), c.showDefinitions)
+	api.Handle(router, "GET /api/v1/databases/{version}/diff/{other}", api.Viewer, ownVersions(c, decodeVersionRequest), c.diff)
 	api.Handle(router, "GET /api/v1/spacecraft/{spacecraft}/databases", api.Viewer, api.PathValue("spacecraft"), c.listVersions)
 	api.Handle(router, "POST /api/v1/spacecraft/{spacecraft}/databases", api.Admin, api.DecodePush, c.push)
 	api.Handle(router, "POST /api/v1/spacecraft/{spacecraft}/clocks", api.Admin, api.DecodeClock, c.pushClock)
@@ -64,12 +64,12 @@ func (c *catalog) versionsOf(spacecraft string) api.VersionList {
 	return list
 }
 
-func (c *catalog) listSpacecraft(context.Context, struct{}) (api.SpacecraftList, error) {
+func (c *catalog) listSpacecraft(ctx context.Context, _ struct{}) (api.SpacecraftList, error) {
 	list := api.SpacecraftList{Spacecraft: []api.Spacecraft{}}
 	if !c.published.Load() {
 		return list, api.Errorf(http.StatusServiceUnavailable, "%v", c.Ready())
 	}
-	for _, name := range c.env.Registry.Spacecraft() {
+	for _, name := range api.CallerOf(ctx).Visible(c.env.Registry.Spacecraft()) {
 		last := registry.Last(c.env.Registry.Activations(name))
 		list.Spacecraft = append(list.Spacecraft, api.Spacecraft{Name: name, Database: last.GetVersion(), Activated: tai.Time(last.GetTime())})
 	}

@@ -34,7 +34,8 @@ func (c *console) routeRemote(router *api.Router) {
 				r.SetURL(target)
 				r.Out.Host = r.In.Host // each service checks Host and Origin for itself
 			},
-			ErrorLog: slog.NewLogLogger(c.env.Log.Handler(), slog.LevelWarn),
+			ModifyResponse: api.DropSecurityHeaders,
+			ErrorLog:       slog.NewLogLogger(c.env.Log.Handler(), slog.LevelWarn),
 			ErrorHandler: func(w http.ResponseWriter, _ *http.Request, err error) {
 				api.WriteError(w, api.Errorf(http.StatusBadGateway, "%s does not answer: %v", name, err))
 			},

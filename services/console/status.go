@@ -35,12 +35,16 @@ func (c *console) status(ctx context.Context, _ struct{}) (api.Status, error) {
 		status.Services = append(status.Services, api.ServiceHealth{Name: "kafka", Problem: err.Error()})
 	}
 	status.Ready = !slices.ContainsFunc(status.Services, func(s api.ServiceHealth) bool { return !s.Ready })
+	caller := api.CallerOf(ctx)
+	if api.HideProblems(caller, status.Services); !caller.Sees(api.EverySpacecraft) {
+		status.Kafka, status.Redis = "", "" // they hold every mission's data
+	}
 	return status, nil
 }
 
 func (c *console) remoteHealth(ctx context.Context, name string) api.ServiceHealth {
 	var health api.Health
-	if err := client.New(c.remote[name].String()).JSON(ctx, http.MethodGet, "/healthz", nil, nil, &health); err != nil {
+	if err := client.New(c.remote[name].String(), client.WithToken(api.SecretOf(ctx))).JSON(ctx, http.MethodGet, "/healthz", nil, nil, &health); err != nil {
 		return api.ServiceHealth{Name: name, Problem: err.Error()}
 	}
 	for _, state := range health.Services {

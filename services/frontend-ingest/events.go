@@ -39,6 +39,7 @@ const (
 	segmentsLost   eventKind = "segments.lost"
 	streamFailing  eventKind = "stream.failing"
 	bytesLost      eventKind = "bytes.lost"
+	fileUploaded   eventKind = "file.uploaded"
 	fileTaken      eventKind = "file.ingested"
 	fileRepeated   eventKind = "file.repeated"
 	fileChanged    eventKind = "file.changed"
@@ -53,7 +54,7 @@ const (
 
 func (k eventKind) severity() (pb.Severity, slog.Level) {
 	switch k {
-	case linkUp, contactStarted, linkLocked, fileTaken, spoolDrained:
+	case linkUp, contactStarted, linkLocked, fileUploaded, fileTaken, spoolDrained:
 		return pb.Severity_SEVERITY_INFO, slog.LevelInfo
 	case fileRefused, spoolFailing, spoolOverflow, spoolDamaged, spoolSetAside, streamFailing:
 		return pb.Severity_SEVERITY_ERROR, slog.LevelError
@@ -120,13 +121,17 @@ func (r *reporter) emitCounted(kind eventKind, message string, limit *eventLimit
 
 // emit logs an event and queues it for Kafka, with no rate limit.
 func (r *reporter) emit(kind eventKind, message string, details map[string]string) {
+	r.emitBy("", kind, message, details)
+}
+
+func (r *reporter) emitBy(author string, kind eventKind, message string, details map[string]string) {
 	s := r.craft.service
 	severity, level := kind.severity()
 	s.env.Log.Log(context.Background(), level, message, "event", kind, "spacecraft", r.craft.Name, r.subject, r.name)
 	details[r.subject] = r.name
 	event := &pb.Event{
 		Time: int64(tai.Now()), Spacecraft: r.craft.Name, Source: "frontend-ingest",
-		Kind: string(kind), Severity: severity, Details: details,
+		Kind: string(kind), Severity: severity, Details: details, Author: author,
 		// Protobuf text must be UTF-8, and a file's name need not be.
 		Message: strings.ToValidUTF8(fmt.Sprintf("%s %s: %s", r.subject, r.name, message), "?"),
 	}

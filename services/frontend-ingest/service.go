@@ -126,7 +126,9 @@ func (s *ingest) warnOfStrandedSpools() {
 	}
 }
 
-func (s *ingest) names() string { return strings.Join(slices.Sorted(maps.Keys(s.byName)), ", ") }
+func (s *ingest) names(caller api.Caller) string {
+	return strings.Join(caller.Visible(slices.Sorted(maps.Keys(s.byName))), ", ")
+}
 
 // Ready does not depend on Kafka: data must keep coming while Kafka is away.
 func (s *ingest) Ready() error {
@@ -138,7 +140,14 @@ func (s *ingest) Ready() error {
 
 func (s *ingest) Routes(router *api.Router) {
 	api.Handle(router, "POST /api/v1/spacecraft/{spacecraft}/uploads", api.Operator, s.decodeUpload, s.upload)
-	api.Handle(router, "GET /api/v1/links", api.Viewer, api.NoRequest, func(context.Context, struct{}) (api.LinkList, error) { return s.status(), nil })
+	api.Handle(router, "GET /api/v1/links", api.Viewer, api.NoRequest, s.listLinks)
+}
+
+func (s *ingest) listLinks(ctx context.Context, _ struct{}) (api.LinkList, error) {
+	list, caller := s.status(), api.CallerOf(ctx)
+	list.Links = slices.DeleteFunc(list.Links, func(l api.LinkStatus) bool { return !caller.Sees(l.Spacecraft) })
+	list.Spools = slices.DeleteFunc(list.Spools, func(l api.SpoolStatus) bool { return !caller.Sees(l.Spacecraft) })
+	return list, nil
 }
 
 func (s *ingest) status() (list api.LinkList) {

@@ -10,6 +10,7 @@ import (
 	"net/http"
 	"os"
 	"strconv"
+	"strings"
 
 	"github.com/perigee-ground/perigee/internal/api"
 	"github.com/perigee-ground/perigee/internal/config"
@@ -22,11 +23,14 @@ const (
 	// maxUploads is how many uploads are worked on at once. Others wait.
 	maxUploads    = 8
 	maxNameLength = 255
+	// unnamed is the author of an upload that names none, where there is no sign-in.
+	unnamed = "anonymous"
 )
 
 type uploadRequest struct {
 	craft   *spacecraft
 	name    string
+	by      api.Authorship
 	body    io.Reader
 	live    bool
 	as      string // packets, frames, or empty to recognise
@@ -36,15 +40,19 @@ type uploadRequest struct {
 }
 
 func (s *ingest) decodeUpload(r *http.Request) (uploadRequest, error) {
-	query := r.URL.Query()
+	query, caller := r.URL.Query(), api.CallerOf(r.Context())
 	u := uploadRequest{craft: s.byName[r.PathValue("spacecraft")], name: cmp.Or(query.Get("name"), "upload"), body: r.Body, as: query.Get("as")}
 	if u.craft == nil {
-		return u, api.Errorf(http.StatusNotFound, "there is no spacecraft %q; there are: %s", r.PathValue("spacecraft"), s.names())
+		return u, api.Errorf(http.StatusNotFound, "there is no spacecraft %q; there are: %s", r.PathValue("spacecraft"), s.names(caller))
 	}
 	if r.ContentLength > s.config.UploadLimit {
 		return u, s.tooLarge()
 	}
-	var err error
+	u.by = api.Authorship{Author: caller.Author(cmp.Or(query.Get("author"), unnamed)), Reason: query.Get("reason")}
+	err := u.by.Check()
+	if err != nil {
+		return u, err
+	}
 	if u.live, err = strconv.ParseBool(cmp.Or(query.Get("live"), "false")); err != nil {
 		return u, fmt.Errorf("live must be true or false, not %q", query.Get("live"))
 	}
@@ -114,12 +122,22 @@ func (s *ingest) upload(ctx context.Context, u uploadRequest) (*api.UploadResult
 	}
 	var result *api.UploadResult
 	if err == nil {
+		u.announce(size)
 		result, err = u.craft.uploads.takeFile(ctx, f)
 	}
 	if isRefusal(err) {
 		u.craft.uploads.events.raise(fileRefused, err.Error)
 	}
 	return result, err
+}
+
+// announce says who sent a file, before any of it takes effect.
+func (u uploadRequest) announce(size int64) {
+	details := map[string]string{"file": strings.ToValidUTF8(u.name, "?"), "live": strconv.FormatBool(u.live)}
+	if u.by.Reason != "" {
+		details["reason"] = strings.ToValidUTF8(u.by.Reason, "?")
+	}
+	u.craft.uploads.events.emitBy(strings.ToValidUTF8(u.by.Author, "?"), fileUploaded, fmt.Sprintf("%q was uploaded, with %d bytes", u.name, size), details)
 }
 
 // keep copies a body to a file with no name, which not even a kill leaves behind.

@@ -1,20 +1,33 @@
-import { useEffect, useErrorBoundary } from "preact/hooks";
+import { useEffect, useErrorBoundary, useRef } from "preact/hooks";
 import { useLocation } from "./core/location";
 import { SessionProvider, useSession } from "./core/session";
 import { pages } from "./pages";
 import { ConnectionBanner } from "./ui/connection";
 import { Empty, Failure } from "./ui/notice";
+import { SignIn } from "./ui/sign-in";
 import { Toasts } from "./ui/toast";
 import { TopBar } from "./ui/topbar";
 
 export function App() {
   return (
     <SessionProvider>
+      <Console />
+    </SessionProvider>
+  );
+}
+
+function Console() {
+  const { account } = useSession();
+  const wasSignedIn = useRef(false);
+  wasSignedIn.current ||= account?.user !== undefined;
+  if (account?.sign_in && !account.user) return <SignIn providerURL={account.sign_in_url} ended={wasSignedIn.current} />;
+  return (
+    <>
       <TopBar />
       <ConnectionBanner />
       <Main />
       <Toasts />
-    </SessionProvider>
+    </>
   );
 }
 
