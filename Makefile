@@ -50,6 +50,7 @@ bench:
 	go run ./bench/decode
 	go run ./bench/pipeline
 	go run ./bench/command
+	go run ./bench/live
 	go run ./bench/archive
 	go run ./bench/reprocess
 

@@ -207,7 +207,7 @@ func (f *feed) drain(s *subscriber, spare []line) (lines []line, missed int) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	if gap := s.gap; gap != nil {
-		missed, s.gap = gap.Samples, nil
+		missed, s.gap, s.queued = gap.Samples, nil, 0
 		s.push(notice(*gap))
 		s.announce()
 		f.sendNewest(s)

@@ -90,13 +90,7 @@ func (s *subscriber) tell(l line) {
 }
 
 func (s *subscriber) announce() {
-	// The list can be large, and so counts only once it is not the first in the queue.
-	l := notice(api.LiveNotice{Type: api.LiveParameters, Database: s.choice.version, Matches: s.choice.matches})
-	if len(s.queue) == 0 || s.queued == 0 && len(s.queue) == 1 {
-		s.push(l)
-	} else {
-		s.tell(l)
-	}
+	s.tell(notice(api.LiveNotice{Type: api.LiveParameters, Database: s.choice.version, Matches: s.choice.matches}))
 }
 
 func (s *subscriber) wakeIfDue() {
