@@ -37,6 +37,7 @@ type UploadedStream struct {
 type LinkCounters struct {
 	Bytes            uint64 `json:"bytes"`
 	Frames           uint64 `json:"frames"`
+	CorrectedFrames  uint64 `json:"corrected_frames"`
 	CorrectedSymbols uint64 `json:"corrected_symbols"`
 	Packets          uint64 `json:"packets"` // without idle ones; segments, and the frames of a stream, count too
 	IdlePackets      uint64 `json:"idle_packets"`

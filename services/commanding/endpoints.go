@@ -34,6 +34,7 @@ func operations() []servable {
 
 func (s *commanding) Routes(r *api.Router) {
 	const base = "/api/v1/spacecraft/{spacecraft}/"
+	api.Handle(r, "GET /api/v1/uplinks", api.Viewer, api.NoRequest, s.summarizeUplinks)
 	api.Handle(r, "POST "+base+"commands", api.Commander, api.DecodeChange[api.CommandRequest], s.send)
 	route(r, s, "GET "+base+"commands", api.Viewer, listOperation, pagingOf)
 	route(r, s, "GET "+base+"commands/{id}", api.Viewer, showOperation, func(r *http.Request) (showRequest, error) {

@@ -14,10 +14,10 @@ var resources = map[string][]string{
 	"frontend-ingest": {"links", "spacecraft/{spacecraft}/uploads"},
 	"commanding": {
 		"spacecraft/{spacecraft}/commands", "spacecraft/{spacecraft}/command-definitions", "spacecraft/{spacecraft}/queue",
-		"spacecraft/{spacecraft}/command-files", "spacecraft/{spacecraft}/transfers",
+		"uplinks", "spacecraft/{spacecraft}/command-files", "spacecraft/{spacecraft}/transfers",
 	},
 	"decom":  {"spacecraft/{spacecraft}/settings"},
-	"limits": {"spacecraft/{spacecraft}/values", "spacecraft/{spacecraft}/alarms", "spacecraft/{spacecraft}/limits"},
+	"limits": {"alarms", "spacecraft/{spacecraft}/values", "spacecraft/{spacecraft}/alarms", "spacecraft/{spacecraft}/limits"},
 	"archive": {
 		"spacecraft/{spacecraft}/files", "spacecraft/{spacecraft}/products", "spacecraft/{spacecraft}/contacts",
 		"spacecraft/{spacecraft}/replays", "spacecraft/{spacecraft}/reprocessing",

@@ -136,6 +136,7 @@ func countersSince(before, now api.LinkCounters) api.LinkCounters {
 	c := api.LinkCounters{
 		Bytes: now.Bytes - before.Bytes, Frames: now.Frames - before.Frames, CorrectedSymbols: now.CorrectedSymbols - before.CorrectedSymbols,
 		Packets: now.Packets - before.Packets, IdlePackets: now.IdlePackets - before.IdlePackets, Losses: api.Losses{},
+		CorrectedFrames: now.CorrectedFrames - before.CorrectedFrames,
 	}
 	for name := range now.Losses {
 		c.Losses.Add(name, now.Losses[name]-min(now.Losses[name], before.Losses[name]))

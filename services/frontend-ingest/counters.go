@@ -45,6 +45,7 @@ func (p *pipeline) counters(flushed bool) api.LinkCounters {
 
 	r := p.receiver.Report()
 	c.Bytes, c.Frames, c.CorrectedSymbols, c.IdlePackets = r.Bytes.Received, r.FramesAccepted, r.CorrectedSymbols, r.IdlePackets
+	c.CorrectedFrames = r.CorrectedFrames
 	outside := r.Bytes.Unsynchronized
 	if !flushed {
 		outside -= min(outside, heldFrames*uint64(p.settings.Frames.UnitLength()))
@@ -77,6 +78,7 @@ func rejectedSince(before, now api.Losses) api.Losses {
 func addCounters(total *api.LinkCounters, c api.LinkCounters) {
 	total.Bytes += c.Bytes
 	total.Frames += c.Frames
+	total.CorrectedFrames += c.CorrectedFrames
 	total.CorrectedSymbols += c.CorrectedSymbols
 	total.Packets += c.Packets
 	total.IdlePackets += c.IdlePackets

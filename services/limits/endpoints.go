@@ -15,6 +15,7 @@ import (
 )
 
 func (l *limits) Routes(router *api.Router) {
+	api.Handle(router, "GET /api/v1/alarms", api.Viewer, api.NoRequest, l.summarizeAlarms)
 	api.Handle(router, "GET /api/v1/spacecraft/{spacecraft}/values", api.Viewer, decodeValuesRequest, l.currentValues)
 	api.Handle(router, "GET /api/v1/spacecraft/{spacecraft}/alarms", api.Viewer, api.PathValue("spacecraft"), l.listAlarms)
 	for action, verb := range verbs {
