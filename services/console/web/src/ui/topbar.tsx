@@ -5,6 +5,7 @@ import { useSession } from "../core/session";
 import { remembered, useStore } from "../core/store";
 import { formatTime, useNow } from "../core/time";
 import { pages } from "../pages";
+import { AlarmIndicator } from "../pages/alarms/indicator";
 import { UserMenu } from "./user";
 
 export const theme = remembered<"dark" | "light">("theme", matchMedia("(prefers-color-scheme: light)").matches ? "light" : "dark");
@@ -51,6 +52,7 @@ export function TopBar() {
           </a>
         ))}
       </nav>
+      <AlarmIndicator />
       <Clock />
       <UserMenu />
       <button type="button" class="quiet" aria-label={`Use the ${other} theme`} title={`Use the ${other} theme`} onClick={() => theme.set(other)}>
