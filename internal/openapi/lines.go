@@ -19,3 +19,14 @@ type sampleLine struct {
 	PacketID string  `json:"packet_id"`
 	Database string  `json:"database"`
 }
+
+// liveValue is a line of the live stream that holds a value.
+type liveValue struct {
+	// Type is "current" for a value from before the stream began or fell behind, and else "sample".
+	Type string `json:"type"`
+	sampleLine
+	Alarm    *string  `json:"alarm"`
+	Received tai.Time `json:"received"`
+	// Expires is when the value goes stale.
+	Expires tai.Time `json:"expires,omitzero"`
+}

@@ -126,16 +126,27 @@ func (s *schemas) answer(route api.Route, op operation) object {
 	}
 	content := object{}
 	for _, media := range op.media {
-		switch {
-		case media != jsonType && media != linesType:
-			content[media] = opaque()
-		case op.item == nil:
-			content[media] = object{"schema": object{"type": "object"}}
-		default:
-			content[media] = object{"schema": s.of(reflect.TypeOf(op.item))}
+		content[media] = opaque()
+		if media == jsonType || media == linesType {
+			content[media] = object{"schema": s.ofItem(op.item)}
 		}
 	}
 	return content
+}
+
+func (s *schemas) ofItem(item any) object {
+	switch item := item.(type) {
+	case nil:
+		return object{"type": "object"}
+	case anyOf:
+		var choices []object
+		for _, choice := range item {
+			choices = append(choices, s.ofItem(choice))
+		}
+		return object{"anyOf": choices}
+	default:
+		return s.of(reflect.TypeOf(item))
+	}
 }
 
 func opaque() object { return object{"schema": object{"type": "string", "format": "binary"}} }

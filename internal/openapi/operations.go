@@ -9,6 +9,7 @@ import (
 // operations has an entry for each route. "~/" stands for "spacecraft/{spacecraft}/".
 func operations() map[string]operation {
 	var (
+		liveLine   = anyOf{liveValue{}, api.LiveNotice{}}
 		download   = []string{bytesType}
 		lines      = []string{linesType}
 		table      = []string{linesType, csvType}
@@ -61,6 +62,18 @@ func operations() map[string]operation {
 		"POST ~/limits/set":         {id: "setLimit", summary: "Override a parameter's limits"},
 		"POST ~/limits/reset":       {id: "resetLimit", summary: "Go back to the database's limits"},
 		"POST ~/limits/suspend":     {id: "suspendAlarms", summary: "Suspend a parameter's alarms for a time"},
+
+		// The live stream and displays.
+		"GET ~/live": {id: "followLive", summary: "Current values, and then each new sample", media: lines, item: liveLine, query: query(
+			names, text("replay", "A replay to follow in place of real time"))},
+		"POST ~/live":                 {id: "followManyLive", summary: "The live stream, for more names than a URL holds", body: api.LiveRequest{}, media: lines, item: liveLine},
+		"GET ~/parameters":            {id: "searchParameters", summary: "The active database's parameters, best match first", query: query(text("search", "Words to look for"))},
+		"GET ~/parameters/{name}":     {id: "getParameter", summary: "One parameter"},
+		"GET ~/displays":              {id: "listDisplays", summary: "Saved displays"},
+		"POST ~/displays":             {id: "createDisplay", summary: "Save a new display", body: api.DisplayRequest{}},
+		"GET ~/displays/{id}":         {id: "getDisplay", summary: "A saved display"},
+		"POST ~/displays/{id}":        {id: "changeDisplay", summary: "Save a display again", body: api.DisplayRequest{}},
+		"POST ~/displays/{id}/delete": {id: "deleteDisplay", summary: "Delete a display", body: api.Authorship{}},
 
 		// Commanding.
 		"GET ~/command-definitions": {id: "listCommandDefinitions", summary: "The commands that can be sent", query: query(text("name", "Only this one"))},

@@ -13,6 +13,9 @@ type operation struct {
 	item  any
 }
 
+// anyOf is an item that can be of several types.
+type anyOf []any
+
 const (
 	jsonType    = "application/json"
 	linesType   = "application/jsonl"

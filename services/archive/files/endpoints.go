@@ -36,7 +36,7 @@ func readRequest(r *http.Request) (request, error) {
 	if err != nil || limit < 1 || limit > maxListed {
 		return request{}, fmt.Errorf("limit is a number from 1 to %d, not %.80q", maxListed, values.Get("limit"))
 	}
-	return request{r.PathValue("spacecraft"), r.PathValue("id"), cmp.Or(values.Get("cursor"), values.Get("before")), limit, values.Get("partial") == "true"}, nil
+	return request{r.PathValue("spacecraft"), r.PathValue("id"), values.Get("cursor"), limit, values.Get("partial") == "true"}, nil
 }
 
 // retried starts again if the receiver has replaced an object between its listing and its reading.
