@@ -147,21 +147,30 @@ func compilePattern(text string) (*regexp.Regexp, error) {
 	return expression, nil
 }
 
+// setOf returns the alarms of the element that has a key.
+func (w *watched) setOf(key []byte) *ruleSet {
+	if own := w.byElement[string(key)]; own != nil {
+		return own
+	}
+	return w.set
+}
+
+// ruleFor returns the rule of the first context that holds.
+func (s *ruleSet) ruleFor(cells []condition.Cell) *rule {
+	for at := range s.contexts {
+		if s.contexts[at].match.Holds(cells) {
+			return s.contexts[at].rule
+		}
+	}
+	return s.fallback
+}
+
 // judge finds the rule that applies to a sample, and the level that it gives.
 // m.key holds the sample's indexes.
 func (m *Monitor) judge(w *watched, field *fieldState, values *record.Values, i int, indexes []uint32) verdict {
 	m.catchUp(values, i+1)
-	set := w.set
-	if own := w.byElement[string(m.key)]; own != nil {
-		set = own
-	}
-	r := set.fallback
-	for at := range set.contexts {
-		if set.contexts[at].match.Holds(m.inputs.cells) {
-			r = set.contexts[at].rule
-			break
-		}
-	}
+	set := w.setOf(m.key)
+	r := set.ruleFor(m.inputs.cells)
 	var sample record.Sample
 	values.Load(&sample, m.rules.dict, i, indexes)
 	seen := r.level(sample.Value.Word)

@@ -22,6 +22,7 @@ func (l *limits) Routes(router *api.Router) {
 		api.Handle(router, "POST /api/v1/spacecraft/{spacecraft}/alarms/"+verb.route, api.Operator, api.DecodeChange[api.AlarmRequest], l.handleAlarms(action))
 	}
 	api.Handle(router, "GET /api/v1/spacecraft/{spacecraft}/limits", api.Viewer, api.PathValue("spacecraft"), l.listLimits)
+	api.Handle(router, "GET /api/v1/spacecraft/{spacecraft}/limits/bands", api.Viewer, decodeValuesRequest, l.listBands)
 	api.Handle(router, "POST /api/v1/spacecraft/{spacecraft}/limits/set", api.Operator, api.DecodeChange[api.LimitRequest], l.setLimit)
 	api.Handle(router, "POST /api/v1/spacecraft/{spacecraft}/limits/reset", api.Operator, api.DecodeChange[api.LimitRequest], l.resetLimit)
 	api.Handle(router, "POST /api/v1/spacecraft/{spacecraft}/limits/suspend", api.Operator, api.DecodeChange[api.SuspendRequest], l.suspendAlarms)

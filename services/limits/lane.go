@@ -3,6 +3,7 @@ package limits
 import (
 	"context"
 	"fmt"
+	"sync"
 	"time"
 
 	"go.opentelemetry.io/otel/attribute"
@@ -27,6 +28,9 @@ type lane struct {
 	stage.Lane
 	cache  *cache
 	labels metric.MeasurementOption
+
+	// checking is held while a record is processed, so that a request can read the monitor.
+	checking sync.Mutex
 
 	version string
 	dict    *record.Dictionary
@@ -61,10 +65,13 @@ func (l *limits) openLane(ctx context.Context, at stage.Lane, state []byte) (sta
 		return nil, err
 	}
 	opened.cache.start()
+	l.lanes.Store(laneKey{at.Spacecraft, at.Number}, opened)
 	return opened, nil
 }
 
 func (l *lane) Process(ctx context.Context, r *bus.Record) error {
+	l.checking.Lock()
+	defer l.checking.Unlock()
 	if l.monitor == nil || r.Header.Database != l.version {
 		if err := l.use(ctx, r); err != nil {
 			return err
@@ -178,4 +185,7 @@ func (l *lane) EndBatch(ctx context.Context) error {
 	return nil
 }
 
-func (l *lane) Close() { l.cache.close() }
+func (l *lane) Close() {
+	l.lanes.CompareAndDelete(laneKey{l.Spacecraft, l.Number}, l)
+	l.cache.close()
+}

@@ -52,6 +52,8 @@ type limits struct {
 	controls *control.Sender
 	webhook  *webhook // nil if there is none
 
+	// lanes has those that this process runs, by laneKey.
+	lanes sync.Map
 	// mending lets one lane at a time compare its entries with those in Redis.
 	mending sync.Mutex
 	// claimed has the spacecraft whose hashes are known to come from this log.

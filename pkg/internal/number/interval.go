@@ -146,3 +146,35 @@ func ParseBound(text string) (mdb.Bound, bool) {
 func IntegerBound(value int64) *mdb.Bound {
 	return &mdb.Bound{Value: float64(value), Text: strconv.FormatInt(value, 10)}
 }
+
+// Ends returns the least and the greatest number in the interval, as near as a
+// float64 comes. An open end is infinite, and low is above high if it is empty.
+func (i Interval) Ends() (low, high float64) {
+	low, high = i.number(i.low), i.number(i.high)
+	switch {
+	case i.low > i.high:
+		return 1, 0
+	case i.float:
+		return low, high
+	}
+	if i.low == 0 {
+		low = math.Inf(-1)
+	}
+	if i.high == math.MaxUint64 {
+		high = math.Inf(1)
+	}
+	return low, high
+}
+
+// number returns the number that has a key.
+func (i Interval) number(key uint64) float64 {
+	switch {
+	case i.float && key&signBit != 0:
+		return math.Float64frombits(key &^ signBit)
+	case i.float:
+		return math.Float64frombits(-key)
+	case i.flip != 0:
+		return float64(int64(key ^ i.flip))
+	}
+	return float64(key)
+}
