@@ -9,9 +9,9 @@ import (
 	"testing"
 
 	"github.com/perigee-ground/perigee/internal/api"
-	"github.com/perigee-ground/perigee/internal/client"
 	"github.com/perigee-ground/perigee/internal/service/servicetest"
 	"github.com/perigee-ground/perigee/internal/testkit"
+	"github.com/perigee-ground/perigee/pkg/client"
 )
 
 func TestBandsAreTheLimitsInForce(t *testing.T) {

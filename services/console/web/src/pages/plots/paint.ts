@@ -14,7 +14,7 @@ export interface Surface {
 }
 
 /** Each series has a shape as well as a colour. These are SVG paths around the origin. */
-const shapes = ["M-3.5 0a3.5 3.5 0 1 0 7 0a3.5 3.5 0 1 0-7 0", "M-3-3h6v6h-6z", "M0-4.5l4 7.5h-8z", "M0-4.5l4.5 4.5l-4.5 4.5l-4.5-4.5z"];
+const shapes = ["M-3.5 0a3.5 3.5 0 1 0 7 0a3.5 3.5 0 1 0-7 0", "M-3-3h6v6h-6z", "M0-4.5l4 7.5h-8z", "M0-4.5l4.5 4.5l-4.5 4.5l-4.5-4.5z", "M0 4.5l4-7.5h-8z", "M-4-4l8 8v-8l-8 8z"];
 const colours = 6;
 
 export function styleOf(index: number) {

@@ -24,7 +24,7 @@ export interface PlotProps {
 }
 
 /** As many series as have a shape of their own. */
-export const mostSeries = 8;
+export const mostSeries = 12;
 
 /** Parameters against time. It fills a flex column, and is at least 180 px high. */
 export function Plot({ spacecraft, parameters, range = defaultRange, onRange, group, onRemove }: PlotProps) {
