@@ -53,6 +53,7 @@ func allModules() []module {
 		{name: "console", build: func(p *process, env service.Env) (service.Service, error) {
 			return console.New(console.Config{
 				Gate: p.gate, Local: p.host.Health, Remote: p.routes, Kafka: strings.Join(p.kafka, ","), Redis: p.redisAddress,
+				TraceURL: p.traceURL,
 			}, env)
 		}},
 	}

@@ -27,6 +27,7 @@ type serverOptions struct {
 	spoolMiB, uploadMiB     int64
 	access, tlsCert, tlsKey string
 	requestRate             int
+	traceURL                string
 	alarmWebhook            string
 	routes                  map[string]string
 }
@@ -59,6 +60,7 @@ func addServerFlags(cmd *cobra.Command) *serverOptions {
 	flags.IntVar(&o.traceRate, "trace-rate", o.traceRate, "real-time packets traced each second; -1 traces all packets")
 	flags.Int64Var(&o.spoolMiB, "spool-limit", o.spoolMiB, "the most `MiB` that each of a spacecraft's two spools may take")
 	flags.Int64Var(&o.uploadMiB, "upload-limit", o.uploadMiB, "the most `MiB` in one upload")
+	flags.StringVar(&o.traceURL, "trace-url", "", "the `URL` that the console links a packet's trace to, with {trace} for its id")
 	flags.StringVar(&o.alarmWebhook, "alarm-webhook", "", "a `URL` that gets a POST for each new alarm (default $PERIGEE_ALARM_WEBHOOK)")
 	flags.TextVar(&o.logLevel, "log-level", o.logLevel, "the `level` of the log: debug, info, warn or error")
 	return o

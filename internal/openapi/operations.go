@@ -24,6 +24,7 @@ func operations() map[string]operation {
 		// The system.
 		"GET openapi.json": {id: "getOpenAPI", summary: "This file", media: []string{jsonType}},
 		"GET status":       {id: "getStatus", summary: "The services' health and lag"},
+		"GET tracing":      {id: "getTracing", summary: "Where traces can be viewed"},
 		"GET links":        {id: "listLinks", summary: "Each link's state and counters"},
 		"GET spacecraft":   {id: "listSpacecraft", summary: "The spacecraft, and their active databases"},
 		"GET topics/{topic}/records": {id: "followTopic", summary: "A Kafka topic's records, as JSON", media: lines, query: query(
@@ -39,11 +40,12 @@ func operations() map[string]operation {
 			text("name", "A parameter, container or command"))},
 		"GET databases/{version}/diff/{other}": {id: "diffDatabases", summary: "What changes from one version to another", query: query(
 			flag("descriptions", "Compare descriptions too"))},
-		"GET ~/databases":    {id: "listVersions", summary: "The versions pushed, and their activations"},
-		"POST ~/databases":   {id: "pushDatabase", summary: "Check and store a version"},
-		"POST ~/clocks":      {id: "pushClock", summary: "Store a version with another clock correlation"},
-		"POST ~/activations": {id: "activateDatabase", summary: "Activate a version"},
-		"POST ~/rollbacks":   {id: "rollBackDatabase", summary: "Undo the last activation"},
+		"GET ~/databases":         {id: "listVersions", summary: "The versions pushed, and their activations"},
+		"POST ~/databases":        {id: "pushDatabase", summary: "Check and store a version"},
+		"POST ~/databases/checks": {id: "checkDatabase", summary: "All the problems of some files, which are not stored"},
+		"POST ~/clocks":           {id: "pushClock", summary: "Store a version with another clock correlation"},
+		"POST ~/activations":      {id: "activateDatabase", summary: "Activate a version"},
+		"POST ~/rollbacks":        {id: "rollBackDatabase", summary: "Undo the last activation"},
 
 		// Telemetry and alarms.
 		"POST ~/uploads": {id: "uploadTelemetry", summary: "Ingest a file of packets or frames", body: []byte{}, query: query(
@@ -95,8 +97,11 @@ func operations() map[string]operation {
 		"POST ~/samples": {id: "queryManySamples", summary: "Archived values, for more names than a URL holds", body: api.SampleQuery{}, media: samples, item: sampleLine{}},
 		"GET ~/packets": {id: "queryPackets", summary: "Packets, back to back or as rows", media: slices.Concat(download, samples), item: api.ArchivedPacket{}, query: span(
 			apids, choice("format", "The default is raw", "raw", "csv", "jsonl", "parquet"), flag("copies", "Add those that had already come by another route"), limit, cursor)},
-		"GET ~/packets/{id}": {id: "getPacket", summary: "One packet", query: span()},
-		"GET ~/plot":         {id: "queryPlot", summary: "Values, summed up in equal buckets of time", query: span(names, number("buckets", "The default is 1000"))},
+		"GET ~/packets/index": {id: "listPackets", summary: "Packets without their bytes, newest first", query: span(
+			apids, number("limit", "The default is 100, and the most is 1000"), text("cursor", "The next of the page before"))},
+		"GET ~/packets/{id}/explanation": {id: "explainPacket", summary: "A packet's values, their bits, and the containers that matched", query: span()},
+		"GET ~/packets/{id}":             {id: "getPacket", summary: "One packet", query: span()},
+		"GET ~/plot":                     {id: "queryPlot", summary: "Values, summed up in equal buckets of time", query: span(names, number("buckets", "The default is 1000"))},
 		"GET ~/gaps": {id: "queryGaps", summary: "What there is of each APID, and what is missing", query: span(
 			apids, text("longer_than", "The longest silence that is no gap, such as 10s. The default is 1m"))},
 		"GET ~/frames":       {id: "queryFrames", summary: "Transfer frames, back to back", media: download, query: span(repeated(number("vc", "The default is all")), repeated(text("link", "The default is all")))},

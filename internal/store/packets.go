@@ -26,9 +26,11 @@ type Packet struct {
 	APID           uint32
 	Data           []byte
 	Link, Database string
-	// Framed says that it came in a transfer frame of channel VC.
-	Framed bool
-	VC     int
+	// Framed says that it came in a transfer frame of spacecraft SCID and channel VC.
+	Framed   bool
+	SCID, VC int
+	// Source names the XTCE stream that the bytes are a frame of. It is empty for a packet.
+	Source string
 }
 
 // Packets calls yield for each packet of these APIDs (of all, if none is given)
@@ -36,19 +38,23 @@ type Packet struct {
 func (v *View) Packets(ctx context.Context, apids []uint32, from, to tai.Time, yield func(*Packet) error) error {
 	apids = slices.Sorted(slices.Values(apids))
 	wanted := func(s *segment) bool { return len(apids) == 0 || s.holdsAny(apids) }
-	return v.merge(ctx, from, to, wanted, func(r *groupReader) cursor {
-		c := &packetCursor{places: r.places(columnReceived), apids: r.column(columnAPID), data: r.column(columnPacket), row: -1, yield: yield}
-		c.links, c.vcs, c.databases = r.column(columnLink), r.column(columnVC), r.column(columnDatabase)
-		c.wanted = func(at *place, apid uint32) bool {
-			return from <= at.time && at.time <= to && (len(apids) == 0 || slices.Contains(apids, apid)) && !v.hides(r.segment, at.id)
-		}
-		return c
-	})
+	return v.merge(ctx, from, to, wanted, func(r *groupReader) cursor { return v.packetCursor(r, apids, from, to, yield) })
+}
+
+func (v *View) packetCursor(r *groupReader, apids []uint32, from, to tai.Time, yield func(*Packet) error) *packetCursor {
+	c := &packetCursor{places: r.places(columnReceived), apids: r.column(columnAPID), data: r.column(columnPacket), row: -1, yield: yield}
+	c.links, c.vcs, c.databases = r.column(columnLink), r.column(columnVC), r.column(columnDatabase)
+	c.scids, c.sources = r.column(columnSCID), r.column(columnSource)
+	c.wanted = func(at *place, apid uint32) bool {
+		return from <= at.time && at.time <= to && (len(apids) == 0 || slices.Contains(apids, apid)) && !v.hides(r.segment, at.id)
+	}
+	return c
 }
 
 type packetCursor struct {
 	places                             []place
 	apids, data, links, vcs, databases *columnar.Column
+	scids, sources                     *columnar.Column
 	row                                int
 	wanted                             func(*place, uint32) bool
 	yield                              func(*Packet) error
@@ -75,6 +81,13 @@ func (c *packetCursor) emit() error {
 	start, end := c.vcs.Row(c.row)
 	if p.Framed, p.VC = start < end, 0; p.Framed {
 		p.VC = int(c.vcs.Words[start])
+	}
+	p.SCID = 0
+	if start, end = c.scids.Row(c.row); start < end {
+		p.SCID = int(c.scids.Words[start])
+	}
+	if source := c.sources.Blob(c.row); p.Source != string(source) {
+		p.Source = string(source)
 	}
 	return c.yield(p)
 }

@@ -16,6 +16,8 @@ func (a *archive) Routes(router *api.Router) {
 	api.Handle(router, "GET"+prefix+"samples", api.Viewer, readSampleRequest, a.querySamples)
 	api.Handle(router, "POST"+prefix+"samples", api.Viewer, readSampleRequest, a.querySamples)
 	api.Handle(router, "GET"+prefix+"packets", api.Viewer, readPacketRequest, a.queryPackets)
+	api.Handle(router, "GET"+prefix+"packets/index", api.Viewer, readIndexRequest, a.listPackets)
+	api.Handle(router, "GET"+prefix+"packets/{id}/explanation", api.Viewer, readPacketLookup, a.explainPacket)
 	api.Handle(router, "GET"+prefix+"clock-points", api.Viewer, readPacketRequest, a.queryClockPoints)
 	api.Handle(router, "GET"+prefix+"packets/{id}", api.Viewer, readPacketLookup, a.lookUpPacket)
 	api.Handle(router, "GET"+prefix+"plot", api.Viewer, readPlotRequest, a.queryPlot)

@@ -15,7 +15,6 @@ import (
 	"github.com/perigee-ground/perigee/internal/lanes"
 	"github.com/perigee-ground/perigee/internal/registry"
 	"github.com/perigee-ground/perigee/pkg/record/pb"
-	"github.com/perigee-ground/perigee/pkg/xtce"
 )
 
 // writeTimeout bounds a change, which goes on if its client hangs up, so that none is left out of the log.
@@ -28,15 +27,8 @@ func (c *catalog) push(ctx context.Context, change api.Change[api.PushRequest]) 
 	if err != nil {
 		return api.Pushed{}, err
 	}
-	var files []xtce.File
-	for _, file := range change.Body.Files {
-		files = append(files, xtce.File{Name: file.Name, Data: file.Data})
-	}
-	// An operator's correlation outlives a change of database.
-	options := spacecraft.Decode
-	if active, err := c.database(ctx, c.versionsOf(spacecraft.Name).Active); err == nil {
-		options.Clock = active.Options.Clock
-	} else if ctx.Err() != nil {
+	files, options, err := c.sourceOf(ctx, spacecraft, change.Body)
+	if err != nil {
 		return api.Pushed{}, err
 	}
 	db, err := registry.Build(files, options)

@@ -22,6 +22,7 @@ func (c *catalog) Routes(router *api.Router) {
 	api.Handle(router, "GET /api/v1/databases/{version}/diff/{other}", api.Viewer, ownVersions(c, decodeVersionRequest), c.diff)
 	api.Handle(router, "GET /api/v1/spacecraft/{spacecraft}/databases", api.Viewer, api.PathValue("spacecraft"), c.listVersions)
 	api.Handle(router, "POST /api/v1/spacecraft/{spacecraft}/databases", api.Admin, api.DecodePush, c.push)
+	api.Handle(router, "POST /api/v1/spacecraft/{spacecraft}/databases/checks", api.Admin, api.DecodePush, c.check)
 	api.Handle(router, "POST /api/v1/spacecraft/{spacecraft}/clocks", api.Admin, api.DecodeClock, c.pushClock)
 	api.Handle(router, "POST /api/v1/spacecraft/{spacecraft}/activations", api.Admin, api.DecodeChange[api.ActivateRequest], c.activate)
 	api.Handle(router, "POST /api/v1/spacecraft/{spacecraft}/rollbacks", api.Admin, api.DecodeChange[api.Authorship], c.rollBack)

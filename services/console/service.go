@@ -32,6 +32,8 @@ type Config struct {
 	Remote map[string]string
 	// Kafka and Redis are the addresses that the status shows.
 	Kafka, Redis string
+	// TraceURL is the address of a trace in a viewer, with {trace} for its id. It may be empty.
+	TraceURL string
 }
 
 type console struct {
@@ -49,6 +51,9 @@ func New(config Config, env service.Env) (service.Service, error) {
 	c.live, c.displays = live.New(env, c.limitsHealth), displays.New(env)
 	var err error
 	if c.desk, err = auth.NewDesk(config.Gate); err != nil {
+		return nil, err
+	}
+	if err := checkTraceURL(config.TraceURL); err != nil {
 		return nil, err
 	}
 	for name, address := range config.Remote {
@@ -76,6 +81,7 @@ func (c *console) Ready() error { return c.env.Bus.Ready() }
 func (c *console) Routes(router *api.Router) {
 	api.Handle(router, "GET /api/v1/status", api.Viewer, api.NoRequest, c.status)
 	router.Mount("GET /api/v1/openapi.json", api.Public, http.HandlerFunc(serveOpenAPI))
+	api.Handle(router, "GET /api/v1/tracing", api.Viewer, api.NoRequest, c.tracing)
 	api.Handle(router, "GET /api/v1/topics/{topic}/records", api.Viewer, decodeTailRequest, c.tail)
 	router.Mount("GET /assets/{file}", api.Public, http.HandlerFunc(web.ServeAsset))
 	for _, page := range []string{"{$}", "fleet", "telemetry", "plots", "alarms", "commanding", "packets", "databases", "archive"} {
