@@ -108,8 +108,10 @@ func printQueue(w io.Writer, q api.Queue) error {
 	if act := q.Inhibited; act != nil {
 		line("INHIBITED by %s at %v: %s", act.Author, act.Time, act.Reason)
 	}
-	if act := q.Held; act != nil {
-		line("HELD by %s at %v: %s", act.Author, act.Time, act.Reason)
+	if q.Held != nil {
+		for _, act := range append(q.EarlierHolds, *q.Held) {
+			line("HELD by %s at %v: %s", act.Author, act.Time, act.Reason)
+		}
 	}
 	for _, c := range q.Uplink.COP1 {
 		line("COP-1 on channel %d is %s, next frame %d, %d unacknowledged: %s", c.VC, c.State, c.VS, c.Outstanding, c.Alert)

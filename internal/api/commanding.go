@@ -98,6 +98,8 @@ type Command struct {
 	Hazardous         bool   `json:"hazardous,omitempty"`
 	NeedsConfirmation bool   `json:"needs_confirmation,omitempty"`
 	NeedsApproval     bool   `json:"needs_approval,omitempty"`
+	// Values are the arguments as the packet holds them. Only a dry run has them.
+	Values []SentValue `json:"values,omitempty"`
 	// Notes tell of rounding. Only the answer to the request has them.
 	Notes      []string `json:"notes,omitempty"`
 	NotBefore  tai.Time `json:"not_before,omitzero"`
@@ -111,6 +113,15 @@ type Command struct {
 	Progress uint64        `json:"progress,omitempty"`
 	TraceID  string        `json:"trace_id,omitempty"`
 	Steps    []CommandStep `json:"steps,omitempty"`
+}
+
+// SentValue is the value that an argument has in a packet, after any rounding.
+type SentValue struct {
+	Name  string `json:"name"`
+	Value string `json:"value"`
+	Raw   string `json:"raw"`
+	// Origin says what supplied it, such as the request or a default.
+	Origin string `json:"origin"`
 }
 
 // CommandStep is one step in a Command's life.
@@ -140,6 +151,8 @@ type QueueRequest struct {
 	Mode string `json:"mode,omitempty"`
 	// ID, for step, refuses the step unless that entry is the next.
 	ID string `json:"id,omitempty"`
+	// Seen, for release and step, is the time of the Queue's Held as the author saw it. A newer hold refuses the request.
+	Seen *tai.Time `json:"seen,omitempty"`
 	// Directive, VC and Value are for cop1.
 	Directive string `json:"directive,omitempty"`
 	VC        *int   `json:"vc,omitempty"`
@@ -148,11 +161,13 @@ type QueueRequest struct {
 
 // Queue answers GET queue.
 type Queue struct {
-	Held      *Act         `json:"held,omitempty"`
-	Inhibited *Act         `json:"inhibited,omitempty"`
-	Mode      string       `json:"mode"`
-	Database  string       `json:"database"`
-	Uplink    UplinkStatus `json:"uplink"`
+	// Held is the newest hold, and EarlierHolds the others since the last release, oldest first.
+	Held         *Act         `json:"held,omitempty"`
+	EarlierHolds []Act        `json:"earlier_holds,omitempty"`
+	Inhibited    *Act         `json:"inhibited,omitempty"`
+	Mode         string       `json:"mode"`
+	Database     string       `json:"database"`
+	Uplink       UplinkStatus `json:"uplink"`
 	// WaitingFor says why the first of Waiting has not gone.
 	WaitingFor string `json:"waiting_for,omitempty"`
 	// Active are being sent or verified.
@@ -188,4 +203,6 @@ type ArgumentDefinition struct {
 	Allowed     string   `json:"allowed,omitempty"`
 	Labels      []string `json:"labels,omitempty"`
 	Default     *string  `json:"default,omitempty"`
+	// Optional says that a request may leave it out.
+	Optional bool `json:"optional,omitempty"`
 }

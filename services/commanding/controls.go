@@ -1,6 +1,7 @@
 package commanding
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"net/http"
@@ -30,6 +31,11 @@ func (o *owner) changeQueue(ctx context.Context, r queueChange) (api.Queue, erro
 	}
 	o.mu.Lock()
 	defer o.mu.Unlock()
+	if held := o.state.Held; r.Seen != nil && held != nil && held.Time != int64(*r.Seen) {
+		if r.Action == "release" || r.Action == "step" {
+			return api.Queue{}, api.Errorf(http.StatusConflict, "the queue has been held for another reason since you looked: %s", cmp.Or(held.Reason, "by "+held.Author))
+		}
+	}
 	step := &pb.CommandStep{Author: r.Author, Reason: r.Reason}
 	var err error
 	switch r.Action {

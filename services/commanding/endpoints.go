@@ -136,7 +136,7 @@ func define(c *encode.Command) api.CommandDefinition {
 	}
 	for _, a := range c.Arguments {
 		d.Arguments = append(d.Arguments, api.ArgumentDefinition{
-			Name: a.Name, Type: fmt.Sprint(a.Type.Kind), Unit: a.Unit, Description: a.Description, Allowed: a.Allowed, Labels: a.Labels, Default: a.Default,
+			Name: a.Name, Type: fmt.Sprint(a.Type.Kind), Unit: a.Unit, Description: a.Description, Allowed: a.Allowed, Labels: a.Labels, Default: a.Default, Optional: a.Optional,
 		})
 	}
 	return d

@@ -161,11 +161,10 @@ func (o *owner) inherit(gap bool) {
 	}
 }
 
+// hold logs its reason even if the queue is held, since whoever releases it must know of each.
 func (o *owner) hold(reason string) {
 	o.stepped = nil
-	if o.state.Held == nil || o.transfer != nil && o.transfer.under == o.state.Held {
-		o.log(&pb.CommandStep{Kind: pb.StepKind_STEP_KIND_HELD, Reason: reason}, bus.TraceParent{})
-	}
+	o.log(&pb.CommandStep{Kind: pb.StepKind_STEP_KIND_HELD, Reason: reason}, bus.TraceParent{})
 }
 
 // finish ends an entry. Unless it completed, what was queued behind it may lean on it, so the queue is held.
@@ -180,6 +179,14 @@ func (o *owner) finishWith(e *pb.EntryState, step *pb.CommandStep) {
 	delete(o.flights, e.Request.Id)
 	o.logNext(e, step)
 	entry := e.Request.Entry
+	if step.Kind == pb.StepKind_STEP_KIND_EXPIRED && entry.Batch != "" {
+		// A command file's entries expire by the thousand, and would crowd out other reasons.
+		reason := fmt.Sprintf("entries of %s expired", entry.Batch)
+		if o.stepped = nil; o.state.Held.GetReason() != reason {
+			o.hold(reason)
+		}
+		return
+	}
 	leanedOn := entry.Batch != "" || entry.AwaitVerification || entry.Transfer != nil
 	if step.Kind != pb.StepKind_STEP_KIND_COMPLETED && (leanedOn || step.Kind == pb.StepKind_STEP_KIND_UNKNOWN) {
 		o.hold(fmt.Sprintf("%s (%s): %s", e.Request.Name, e.Request.Id, endings[step.Kind]))
@@ -211,7 +218,7 @@ func (o *owner) adopt(db *registry.Database, version string) bool {
 		nudge(o.wake)
 	}
 	if before := o.state.Database; before != version {
-		o.log(&pb.CommandStep{Kind: pb.StepKind_STEP_KIND_DATABASE, Database: version}, bus.TraceParent{})
+		o.log(&pb.CommandStep{Kind: pb.StepKind_STEP_KIND_DATABASE, Database: version, Message: version}, bus.TraceParent{})
 		if before != "" {
 			o.hold("database " + version + " was activated")
 		}

@@ -17,6 +17,7 @@ const (
 	maxEndedBytes = 2 << 20
 	maxKeys       = 25_000
 	maxSteps      = 64
+	maxHolds      = 100
 )
 
 // state is the fold of one spacecraft's steps. The owner, its successor and
@@ -93,9 +94,14 @@ func (s *state) apply(step *pb.CommandStep, header *bus.Header) {
 func (s *state) changeQueue(step *pb.CommandStep) {
 	switch step.Kind {
 	case pb.StepKind_STEP_KIND_HELD:
-		s.Held = step
+		if s.Held != nil {
+			s.EarlierHolds = append(s.EarlierHolds, s.Held)
+		}
+		if s.Held = step; len(s.EarlierHolds) >= maxHolds {
+			s.EarlierHolds = slices.Delete(s.EarlierHolds, 1, 2) // the first says since when
+		}
 	case pb.StepKind_STEP_KIND_RELEASED:
-		s.Held = nil
+		s.Held, s.EarlierHolds = nil, nil
 	case pb.StepKind_STEP_KIND_INHIBITED:
 		s.Inhibited = step
 	case pb.StepKind_STEP_KIND_ENABLED:

@@ -207,7 +207,7 @@ func checked(drafts []draft, caution string) api.Submitted {
 	answer := api.Submitted{Fingerprint: fingerprint(drafts)}
 	for _, d := range drafts {
 		view := viewOf(&pb.EntryState{Request: d.step, Size: uint64(len(d.step.Entry.Transfer.GetData()))}, false)
-		view.State, view.Notes = api.CommandChecked, d.notes()
+		view.State, view.Notes, view.Values = api.CommandChecked, d.notes(), d.values()
 		answer.Commands = append(answer.Commands, view)
 	}
 	answer.Commands[0].Message = caution
@@ -219,6 +219,16 @@ func (d draft) notes() []string {
 		return nil
 	}
 	return slices.Clone(d.command.packet.Notes)
+}
+
+func (d draft) values() (values []api.SentValue) {
+	if d.command == nil {
+		return nil
+	}
+	for _, sent := range d.command.packet.Arguments {
+		values = append(values, api.SentValue{Name: sent.Name, Value: sent.Value, Raw: sent.Raw, Origin: string(sent.Origin)})
+	}
+	return values
 }
 
 func newID() string {

@@ -171,9 +171,13 @@ func (o *owner) showQueue(ctx context.Context, paging api.Paging) (api.Queue, er
 
 func (o *owner) queue(paging api.Paging) (api.Queue, error) {
 	s := o.state
+	var earlier []api.Act
+	for _, step := range s.EarlierHolds {
+		earlier = append(earlier, *actOf(step))
+	}
 	waiting, next, err := api.PageOf(s.Waiting, paging, entryID)
 	return api.Queue{
-		Held: actOf(s.Held), Inhibited: actOf(s.Inhibited), Mode: string(o.mode()), Database: s.Database, Uplink: o.link.Status(),
+		Held: actOf(s.Held), EarlierHolds: earlier, Inhibited: actOf(s.Inhibited), Mode: string(o.mode()), Database: s.Database, Uplink: o.link.Status(),
 		WaitingFor: o.firstWaitsFor(), Active: o.views(s.Active, false), Waiting: o.views(waiting, false), Length: len(s.Waiting),
 		Page: api.Page{Next: next},
 	}, err

@@ -977,7 +977,9 @@ type QueueState struct {
 	// When the interlocks were last lifted.
 	Unlocked int64 `protobuf:"fixed64,16,opt,name=unlocked,proto3" json:"unlocked,omitempty"`
 	// The batch whose last QUEUED has yet to come.
-	Unfinished    string `protobuf:"bytes,17,opt,name=unfinished,proto3" json:"unfinished,omitempty"`
+	Unfinished string `protobuf:"bytes,17,opt,name=unfinished,proto3" json:"unfinished,omitempty"`
+	// The HELD steps before held that no release has answered, oldest first.
+	EarlierHolds  []*CommandStep `protobuf:"bytes,18,rep,name=earlier_holds,json=earlierHolds,proto3" json:"earlier_holds,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1129,6 +1131,13 @@ func (x *QueueState) GetUnfinished() string {
 		return x.Unfinished
 	}
 	return ""
+}
+
+func (x *QueueState) GetEarlierHolds() []*CommandStep {
+	if x != nil {
+		return x.EarlierHolds
+	}
+	return nil
 }
 
 // EntryState is a queue entry and what has become of it.
@@ -1483,7 +1492,7 @@ const file_perigee_v1_commands_proto_rawDesc = "" +
 	"spacecraft\x1aU\n" +
 	"\x0fSpacecraftEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12,\n" +
-	"\x05value\x18\x02 \x01(\v2\x16.perigee.v1.QueueStateR\x05value:\x028\x01\"\xbc\x05\n" +
+	"\x05value\x18\x02 \x01(\v2\x16.perigee.v1.QueueStateR\x05value:\x028\x01\"\xfa\x05\n" +
 	"\n" +
 	"QueueState\x12\x14\n" +
 	"\x05epoch\x18\x01 \x01(\x04R\x05epoch\x12\x16\n" +
@@ -1505,7 +1514,8 @@ const file_perigee_v1_commands_proto_rawDesc = "" +
 	"\bunlocked\x18\x10 \x01(\x10R\bunlocked\x12\x1e\n" +
 	"\n" +
 	"unfinished\x18\x11 \x01(\tR\n" +
-	"unfinished\x1a9\n" +
+	"unfinished\x12<\n" +
+	"\rearlier_holds\x18\x12 \x03(\v2\x17.perigee.v1.CommandStepR\fearlierHolds\x1a9\n" +
 	"\vCountsEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
 	"\x05value\x18\x02 \x01(\rR\x05value:\x028\x01\"\x82\x02\n" +
@@ -1615,16 +1625,17 @@ var file_perigee_v1_commands_proto_depIdxs = []int32{
 	10, // 13: perigee.v1.QueueState.ended:type_name -> perigee.v1.EntryState
 	11, // 14: perigee.v1.QueueState.keys:type_name -> perigee.v1.KnownKey
 	10, // 15: perigee.v1.QueueState.last:type_name -> perigee.v1.EntryState
-	2,  // 16: perigee.v1.EntryState.request:type_name -> perigee.v1.CommandStep
-	2,  // 17: perigee.v1.EntryState.steps:type_name -> perigee.v1.CommandStep
-	7,  // 18: perigee.v1.KnownKey.key:type_name -> perigee.v1.RequestKey
-	1,  // 19: perigee.v1.UplinkLease.kind:type_name -> perigee.v1.UplinkLease.Kind
-	9,  // 20: perigee.v1.CommandState.SpacecraftEntry.value:type_name -> perigee.v1.QueueState
-	21, // [21:21] is the sub-list for method output_type
-	21, // [21:21] is the sub-list for method input_type
-	21, // [21:21] is the sub-list for extension type_name
-	21, // [21:21] is the sub-list for extension extendee
-	0,  // [0:21] is the sub-list for field type_name
+	2,  // 16: perigee.v1.QueueState.earlier_holds:type_name -> perigee.v1.CommandStep
+	2,  // 17: perigee.v1.EntryState.request:type_name -> perigee.v1.CommandStep
+	2,  // 18: perigee.v1.EntryState.steps:type_name -> perigee.v1.CommandStep
+	7,  // 19: perigee.v1.KnownKey.key:type_name -> perigee.v1.RequestKey
+	1,  // 20: perigee.v1.UplinkLease.kind:type_name -> perigee.v1.UplinkLease.Kind
+	9,  // 21: perigee.v1.CommandState.SpacecraftEntry.value:type_name -> perigee.v1.QueueState
+	22, // [22:22] is the sub-list for method output_type
+	22, // [22:22] is the sub-list for method input_type
+	22, // [22:22] is the sub-list for extension type_name
+	22, // [22:22] is the sub-list for extension extendee
+	0,  // [0:22] is the sub-list for field type_name
 }
 
 func init() { file_perigee_v1_commands_proto_init() }
