@@ -1,5 +1,31 @@
-import { Panel } from "../../ui/panel";
+import "./commanding.css";
+import { craftRoute } from "../../core/api";
+import { useLocation } from "../../core/location";
+import { useResource } from "../../core/resource";
+import { UnansweredSend } from "./attempt";
+import { Changes } from "./change";
+import { Compose } from "./compose";
+import { EntryPanel } from "./entry";
+import { LogPanel } from "./log";
+import type { Queue } from "./model";
+import { QueuePanel } from "./queue";
+import { UplinkPanel } from "./uplink";
 
 export function CommandingPage({ spacecraft }: { spacecraft: string }) {
-  return <Panel title="Commanding">{spacecraft}</Panel>;
+  const queue = useResource<Queue>(craftRoute(spacecraft, ["queue"]), { everyMs: 500 });
+  const id = useLocation().query.get("id") ?? undefined;
+  return (
+    <Changes spacecraft={spacecraft} onChanged={queue.reload}>
+      <UplinkPanel spacecraft={spacecraft} queue={queue} />
+      <UnansweredSend />
+      <div class="columns grow">
+        <Compose spacecraft={spacecraft} />
+        <div class="stack commanding-progress">
+          <QueuePanel spacecraft={spacecraft} queue={queue} chosen={id} />
+          {id && <EntryPanel key={id} spacecraft={spacecraft} id={id} />}
+          <LogPanel spacecraft={spacecraft} chosen={id} />
+        </div>
+      </div>
+    </Changes>
+  );
 }
