@@ -24,7 +24,7 @@ export function Compose({ spacecraft }: { spacecraft: string }) {
     setQuery({ command });
   };
   return (
-    <>
+    <div class="columns commanding-forms">
       <CommandList definitions={definitions} chosen={kind === "Command" ? definition?.name : undefined} onChoose={choose} />
       <Panel title={`For ${spacecraft}`} class="commanding-compose" padded tools={<Tabs label="What to send" choices={kinds} chosen={kind} onChoose={setKind} />}>
         {kind === "Command" && definition && <CommandForm key={definition.name} spacecraft={spacecraft} definition={definition} />}
@@ -32,6 +32,6 @@ export function Compose({ spacecraft }: { spacecraft: string }) {
         {kind === "Command file" && <CommandFileForm spacecraft={spacecraft} />}
         {kind === "File transfer" && <TransferForm spacecraft={spacecraft} />}
       </Panel>
-    </>
+    </div>
   );
 }

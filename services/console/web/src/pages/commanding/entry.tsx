@@ -41,8 +41,8 @@ export function EntryPanel({ spacecraft, id }: { spacecraft: string; id: string 
               <div class="padded">
                 <EntryFacts spacecraft={spacecraft} entry={data} />
               </div>
-              <StepTable label="Steps" steps={data.steps ?? []} />
               {data.state === "sent" && !data.transfer && <p class="padded muted">Waiting for its verifiers…</p>}
+              <StepTable label="Steps" steps={data.steps?.toReversed() ?? []} />
             </>
           )}
         </Loaded>

@@ -13,7 +13,7 @@ const views = ["Recent", "History"] as const;
 export function LogPanel({ spacecraft, chosen }: { spacecraft: string; chosen?: string }) {
   const [view, setView] = useState<(typeof views)[number]>("Recent");
   return (
-    <Panel title="Log" grow tools={<Tabs label="Which log" choices={views} chosen={view} onChoose={setView} />}>
+    <Panel title="Log" grow class={view === "History" ? "commanding-history" : ""} tools={<Tabs label="Which log" choices={views} chosen={view} onChoose={setView} />}>
       {view === "Recent" ? <Recent spacecraft={spacecraft} chosen={chosen} /> : <History spacecraft={spacecraft} />}
     </Panel>
   );

@@ -19,11 +19,13 @@ export function CommandingPage({ spacecraft }: { spacecraft: string }) {
       <UplinkPanel spacecraft={spacecraft} queue={queue} />
       <UnansweredSend />
       <div class="columns grow">
-        <Compose spacecraft={spacecraft} />
+        <div class="stack commanding-work">
+          <Compose spacecraft={spacecraft} />
+          <LogPanel spacecraft={spacecraft} chosen={id} />
+        </div>
         <div class="stack commanding-progress">
           <QueuePanel spacecraft={spacecraft} queue={queue} chosen={id} />
           {id && <EntryPanel key={id} spacecraft={spacecraft} id={id} />}
-          <LogPanel spacecraft={spacecraft} chosen={id} />
         </div>
       </div>
     </Changes>

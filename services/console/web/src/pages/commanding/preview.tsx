@@ -50,7 +50,7 @@ function EntryPreview({ spacecraft, entry }: { spacecraft: string; entry: Entry 
           {note}
         </p>
       ))}
-      {entry.packet && <p class="muted">The sequence count, and any checksum over it, is set when the command goes.</p>}
+      {entry.packet && <p class="muted">The sequence count and checksums are set again when it goes.</p>}
     </>
   );
 }
@@ -76,7 +76,7 @@ function Report({ answer: { commands, errors = 0, problems = [], report } }: { a
           {problems.length > shownProblems && <li class="muted">The report has {formatCount(problems.length - shownProblems)} more.</li>}
         </ul>
       )}
-      <textarea class="mono commanding-report" aria-label="Report" readOnly rows={12} value={report} />
+      <textarea class="mono commanding-report" aria-label="Report" readOnly rows={9} value={report} />
     </>
   );
 }

@@ -94,6 +94,7 @@ function SendControls({ spacecraft, checked, onSend }: { spacecraft: string; che
   const [confirmed, setConfirmed] = useState(false);
   const reason = useRef<HTMLInputElement>(null);
   const entries = checked.answer.commands ?? [];
+  useLayoutEffect(() => reason.current?.scrollIntoView({ block: "nearest" }), []);
   const risky = entries.some((entry) => entry.needs_confirmation);
   const refusals = [useRoleRefusal(), useOpenAttempt() && "An earlier send has no answer", risky && !confirmed && "Confirm it first"];
   const refusal = refusals.find((why) => typeof why === "string");
