@@ -14,7 +14,7 @@ export CGO_ENABLED := 0
 
 WEB := services/console/web
 
-.PHONY: build web demo test s3-server e2e bench lint generate openapi clean
+.PHONY: build web demo test s3-server browser e2e bench lint generate openapi clean
 
 build: web
 	go build -o bin/perigee ./cmd/perigee
@@ -41,6 +41,13 @@ test:
 
 # The S3 server that the tests of buckets run. Without it they skip.
 s3-server: $(S3)
+
+browser: node build
+	cd $(WEB) && npm run --silent browser
+
+.PHONY: node
+node:
+	@command -v npm >/dev/null || { echo "The browser tests need Node.js 20.19 or later, with npm." >&2; exit 1; }
 
 e2e:
 	go test -count=1 -tags e2e -timeout 20m -v ./e2e
