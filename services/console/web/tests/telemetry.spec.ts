@@ -2,8 +2,8 @@ import { readFile } from "node:fs/promises";
 import type { Locator, Page } from "@playwright/test";
 import { button, expect, submitDialog, test } from "./fixtures";
 
-async function search(page: Page, label: string | RegExp, words: string, name: string): Promise<void> {
-  await page.getByRole("combobox", { name: label }).first().fill(words);
+async function search(page: Page, label: string, words: string, name: string): Promise<void> {
+  await page.getByRole("combobox", { name: label }).fill(words);
   await page.getByRole("option", { name }).click();
 }
 
@@ -38,7 +38,7 @@ test("a value is found, changes, and is shared in a saved display", async ({ pag
   await page.goto("/telemetry");
   await button(page, "Add table").click();
   await expect(page.getByText("This table is empty")).toBeVisible();
-  await search(page, /parameter|table/i, "amplifier temperature", "TRANSMITTER_TEMP");
+  await search(page, "Search parameters", "amplifier temperature", "TRANSMITTER_TEMP");
   await expectToChange(valueOf(page, "TRANSMITTER_TEMP"), /^\d+(\.\d+)?$/);
 
   await button(page, "Save").click();
