@@ -10,7 +10,10 @@ import { Field, OperatorButton, textOf } from "./parts";
 const parameter = "LIMIT_SET";
 
 /** The label in use, or null if the database has no limit sets. */
-async function readSet(url: string, signal: AbortSignal): Promise<string | null> {
+async function readSet(spacecraft: string, url: string, signal: AbortSignal): Promise<string | null> {
+  // A search comes first, since the browser logs a refused request as an error.
+  const { total } = await get<{ total: number }>(craftRoute(spacecraft, ["parameters"], { search: parameter, limit: 1 }), signal);
+  if (total === 0) return null;
   try {
     const { values, initial = {} } = await get<{ values: { value: string }[]; initial?: Record<string, string> }>(url, signal);
     return values[0]?.value ?? Object.values(initial)[0] ?? "none chosen";
@@ -25,7 +28,7 @@ export function LimitSet({ spacecraft }: { spacecraft: string }) {
   const { database } = useSession();
   // A database that has no sets is asked only once.
   const absent = absentFrom !== undefined && absentFrom === database;
-  const set = useResource(absent ? undefined : craftRoute(spacecraft, ["values"], { parameter }), { everyMs: 2000, read: readSet });
+  const set = useResource(absent ? undefined : craftRoute(spacecraft, ["values"], { parameter }), { everyMs: 2000, read: (url, signal) => readSet(spacecraft, url, signal) });
   useEffect(() => {
     if (set.data === null) setAbsentFrom(database);
   }, [set.data]);
