@@ -7,10 +7,12 @@ import type { LiveRows, Row } from "./rows";
 const oldMs = 60_000;
 
 /** A value as its database would show it, or else with seven digits and never fewer than three decimals. */
-export function formatValue({ text, value }: Pick<Sample, "text" | "value">): string {
+function formatValue({ text, value }: Pick<Sample, "text" | "value">): string {
   if (text !== undefined) return text;
   if (typeof value !== "number" || Number.isInteger(value)) return String(value ?? "no value");
-  return String(Number(value.toPrecision(Math.min(Math.max(7, Math.floor(Math.log10(Math.abs(value))) + 4), 17))));
+  const power = Math.floor(Math.log10(Math.abs(value)));
+  const rounded = Number(value.toPrecision(Math.min(Math.max(7, power + 4), 17)));
+  return power < -3 ? rounded.toExponential() : String(rounded);
 }
 
 interface CellsProps {
@@ -42,7 +44,7 @@ export function ValueCells({ row, live, now }: CellsProps) {
   return (
     <>
       <td class={`number mono telemetry-value ${look}`} title={String(sample.value ?? "")}>
-        {formatValue(sample)}
+        {row.definition?.type === "time" && typeof sample.value === "string" ? formatTime(sample.value) : formatValue(sample)}
       </td>
       <td class="muted" title={sample.unit ?? ""}>
         {sample.unit}
@@ -53,10 +55,10 @@ export function ValueCells({ row, live, now }: CellsProps) {
       <td class="number muted" title={`Packet time ${formatTime(sample.time, 3)} UTC`}>
         {now === undefined ? formatTime(sample.time) : formatSpan(age)}
       </td>
-      <td title={sample.status ?? undefined}>
-        {stale && <Badge tone="idle">stale</Badge>}
-        {sample.status && <Badge tone="caution">{sample.status.replaceAll("_", " ")}</Badge>}
+      <td title={[level, sample.status, stale && "stale"].filter(Boolean).join(", ")}>
         {level && (level !== "normal" || !(stale || sample.status)) && <LevelBadge level={level} />}
+        {sample.status && <Badge tone="caution">{sample.status.replace(/[_-]/g, " ")}</Badge>}
+        {stale && <Badge tone="idle">stale</Badge>}
         {!level && !stale && <Badge tone="idle">{now === undefined ? "replayed" : "unchecked"}</Badge>}
       </td>
     </>

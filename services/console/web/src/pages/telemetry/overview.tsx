@@ -1,5 +1,6 @@
 import { useEffect, useState } from "preact/hooks";
 import { craftRoute } from "../../core/api";
+import type { Sample } from "../../core/live";
 import { href } from "../../core/location";
 import { useResource } from "../../core/resource";
 import { Empty, Failure } from "../../ui/notice";
@@ -13,9 +14,14 @@ const maxShown = 500;
 const smallDatabase = 5000;
 
 interface ValueList {
-  values: { parameter: string }[];
+  values: Pick<Sample, "parameter" | "unit">[];
   missing?: string[];
   next?: string;
+}
+
+/** Measurements come before headers and counters, and the elements of arrays, which would crowd out the rest, last. */
+function rank({ parameter, unit }: ValueList["values"][number]): number {
+  return parameter.includes("[") ? 2 : unit ? 0 : 1;
 }
 
 /** The first view: the parameters that have a value. A search or a plot starts a display of one's own. */
@@ -27,9 +33,8 @@ export function Overview({ spacecraft, replay }: { spacecraft: string; replay?: 
   useEffect(() => {
     if (data?.values.length && (data.next || (data.missing?.length ?? 0) > smallDatabase)) setSettled(true);
   }, [data]);
-  const all = data?.values.map(({ parameter }) => parameter) ?? defined.data?.parameters.map(({ name }) => name);
-  // The elements of arrays would crowd out the rest.
-  const names = all && [...all.filter((name) => !name.includes("[")), ...all.filter((name) => name.includes("["))].slice(0, maxShown);
+  const all = data?.values.slice().sort((a, b) => rank(a) - rank(b)).map(({ parameter }) => parameter) ?? defined.data?.parameters.map(({ name }) => name);
+  const names = all?.slice(0, maxShown);
   const failure = error ?? defined.error;
 
   const plot = (name: string) =>

@@ -57,9 +57,10 @@ export function LiveTable({ spacecraft, parameters, replay, onPlot, onChange }: 
                   <button type="button" class="link mono" aria-expanded={row === chosen} onClick={() => choose(row === chosen ? undefined : row.name)}>
                     {shortName(row.name)}
                   </button>
-                  <span class="muted telemetry-about">{row.problem ?? `${row.name.slice(0, -shortName(row.name).length - 1)}  ${row.definition?.description ?? ""}`}</span>
+                  <span class="muted telemetry-system">{row.name.slice(0, -shortName(row.name).length - 1)}</span>
                 </td>
                 <ValueCells row={row} live={live} now={now} />
+                <td class="muted telemetry-about">{row.problem ?? row.definition?.description}</td>
                 <td class="telemetry-actions">
                   {onPlot && isPlottable(row) && (
                     <button type="button" class="quiet" aria-label={`Plot ${shortName(row.name)}`} onClick={() => onPlot(row.name)}>
@@ -94,12 +95,13 @@ function Head({ replay }: { replay: boolean }) {
   return (
     <thead>
       <tr>
-        <th>Parameter</th>
+        <th class="telemetry-name">Parameter</th>
         <th class="number telemetry-wide">Value</th>
         <th class="telemetry-narrow">Unit</th>
         <th class="number telemetry-medium">Raw</th>
-        <th class={`number ${replay ? "telemetry-wide" : "telemetry-medium"}`}>{replay ? "Packet time" : "Age"}</th>
-        <th class="telemetry-wide">State</th>
+        <th class={`number ${replay ? "telemetry-wide" : "telemetry-age"}`}>{replay ? "Packet time" : "Age"}</th>
+        <th class="telemetry-state">State</th>
+        <th class="telemetry-about">Description</th>
         <th class="telemetry-narrow" aria-label="Actions" />
       </tr>
     </thead>
