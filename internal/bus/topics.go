@@ -29,10 +29,8 @@ const (
 	PlaybackPackets    Topic = "playback.packets"
 	PlaybackParameters Topic = "playback.parameters"
 	Replay             Topic = "replay"
+	Displays           Topic = "displays"
 )
-
-// Displays holds the console's saved displays, for good.
-const Displays Topic = "displays"
 
 // The topics by which the replicas of the commanding service talk to each other.
 const (
@@ -45,7 +43,7 @@ const Access Topic = "access"
 
 // Topics lists the standard topics.
 func Topics() []Topic {
-	return []Topic{Frames, Packets, Parameters, Alarms, Commands, Uplink, CLCWs, Events, Catalog, Rejects, PlaybackPackets, PlaybackParameters, Replay}
+	return []Topic{Frames, Packets, Parameters, Alarms, Commands, Uplink, CLCWs, Events, Catalog, Rejects, PlaybackPackets, PlaybackParameters, Replay, Displays}
 }
 
 // Name returns a topic's name in Kafka.

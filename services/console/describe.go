@@ -78,6 +78,10 @@ func (d *describer) value(ctx context.Context, r *bus.Record) (any, error) {
 			return nil, nil // the end of a replay
 		}
 		return d.parameters(ctx, r)
+	case bus.Displays:
+		var display any
+		err := json.Unmarshal(r.Value, &display)
+		return display, err
 	case bus.Alarms:
 		return describeMessage(r.Value, &pb.AlarmChange{})
 	case bus.Commands:

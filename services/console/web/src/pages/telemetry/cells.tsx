@@ -53,12 +53,13 @@ export function ValueCells({ row, live, now }: CellsProps) {
         {formatValue({ value: sample.raw })}
       </td>
       <td class="number muted" title={`Packet time ${formatTime(sample.time, 3)} UTC`}>
-        {now === undefined ? formatTime(sample.time) : formatSpan(age)}
+        {stale && "stale, "}
+        {now === undefined ? formatTime(sample.time) : formatSpan(age).replace(/(?<=[a-z]) .*/, "")}
       </td>
       <td title={[level, sample.status, stale && "stale"].filter(Boolean).join(", ")}>
         {level && (level !== "normal" || !(stale || sample.status)) && <LevelBadge level={level} />}
         {sample.status && <Badge tone="caution">{sample.status.replace(/[_-]/g, " ")}</Badge>}
-        {stale && <Badge tone="idle">stale</Badge>}
+        {stale && !sample.status && ["", "normal"].includes(level) && <Badge tone="idle">stale</Badge>}
         {!level && !stale && <Badge tone="idle">{now === undefined ? "replayed" : "unchecked"}</Badge>}
       </td>
     </>
