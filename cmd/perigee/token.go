@@ -146,7 +146,7 @@ func newTokenRevokeCommand() *cobra.Command {
 			return usagef(`give the token's id from "perigee token list", not the token itself`)
 		}
 		var token api.Token
-		if err := remote.client().JSON(cmd.Context(), http.MethodPost, tokensPath+"/"+url.PathEscape(args[0])+"/revoke", nil, nil, &token); err != nil {
+		if err := remote.client().JSON(cmd.Context(), http.MethodPost, tokensPath+"/"+url.PathEscape(args[0])+"/revoke", nil, struct{}{}, &token); err != nil {
 			return err
 		}
 		_, err := fmt.Fprintf(cmd.OutOrStdout(), "Revoked %s, the token %q of %s.\n", token.ID, token.Name, printable(token.Owner))

@@ -88,8 +88,11 @@ func (r *Router) admit(req *http.Request) (context.Context, func(), error) {
 
 func (r *Router) authorize(caller Caller, req *http.Request, role Role) error {
 	// Each role's routes have a budget of their own, so that a flood of reads cannot hold up an inhibit.
-	if err := r.rate.Take(caller.Credential + "/" + role.String()); err != nil {
-		return err
+	// A request that a route makes of its own router has been counted.
+	if nested := CallerOf(req.Context()).Roles != nil; !nested {
+		if err := r.rate.Take(caller.Credential + "/" + role.String()); err != nil {
+			return err
+		}
 	}
 	if spacecraft := req.PathValue("spacecraft"); spacecraft != "" {
 		return caller.Need(spacecraft, role)

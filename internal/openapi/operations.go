@@ -31,6 +31,12 @@ func operations() map[string]operation {
 			text("spacecraft", "Only its records"), text("stream", "Only the records of this stream or replay"),
 			choice("from", "The default is end", "start", "end"), flag("follow", "False ends the answer at the topic's end"))},
 
+		// Access.
+		"GET session":             {id: "getSession", summary: "Who is signed in, and with what roles"},
+		"GET tokens":              {id: "listTokens", summary: "The API tokens that the caller may revoke"},
+		"POST tokens":             {id: "createToken", summary: "Make an API token that acts as the caller", body: api.TokenRequest{}},
+		"POST tokens/{id}/revoke": {id: "revokeToken", summary: "End an API token, and its streams", body: struct{}{}},
+
 		// Databases.
 		"GET databases/{version}":               {id: "getDatabase", summary: "A version's files, counts and problems"},
 		"GET databases/{version}/fields":        {id: "listFields", summary: "A version's dictionary"},
@@ -49,7 +55,8 @@ func operations() map[string]operation {
 
 		// Telemetry and alarms.
 		"POST ~/uploads": {id: "uploadTelemetry", summary: "Ingest a file of packets or frames", body: []byte{}, query: query(
-			text("name", "The file's name, for the log"), flag("live", "Treat it as real-time data"),
+			text("name", "The file's name, for the log"), text("author", "Who sends it, where there is no sign-in"), text("reason", "Why, for the log"),
+			flag("live", "Treat it as real-time data"),
 			choice("as", "The default is to recognise it", "packets", "frames"), number("skip", "Bytes before each packet"),
 			text("link", "The text of a link file"), text("stream", "The database's stream that the frames are of"),
 			number("frame_length", "The length of that stream's frames"))},
