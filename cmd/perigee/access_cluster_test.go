@@ -9,7 +9,6 @@ import (
 	"net/http/httptest"
 	"net/http/httputil"
 	"net/url"
-	"path/filepath"
 	"strings"
 	"sync"
 	"testing"
@@ -25,7 +24,7 @@ import (
 )
 
 const (
-	// The two missions have different databases, so that neither has the other's version.
+	// The two missions have different decoding settings, so that neither has the other's version.
 	twoMissions = `spacecraft:
   - {name: alpha, database: %[1]q, time: VEHICLE_TIME, commanding: {second_person: true}, uplink: {preset: wise, tcp_server: "127.0.0.1:0"},
      links: [{name: alpha-down, tcp_server: "127.0.0.1:0"}]}
@@ -91,7 +90,9 @@ func startCluster(t *testing.T) *cluster {
 	c.front, c.kafka = "http://"+ingress.Listener.Addr().String(), kafka.Addr()
 	secretFile := testkit.WriteFile(t, "secret", c.provider.ClientSecret+"\r\n")
 	c.access = testkit.WriteFile(t, "access.yaml", fmt.Sprintf(accessFile, c.front, c.provider.Issuer(), c.provider.ClientID, secretFile))
-	db := must(filepath.Abs("../../examples/wise/wise.xml"))
+	// With no predecessor, the hazardous OPEN_VENT can be queued with no spacecraft to send to.
+	db := testkit.WriteFile(t, "wise.xml", strings.ReplaceAll(string(testkit.ReadFile(t, "../../examples/wise/wise.xml")),
+		`<AncillaryData name="perigee.predecessor">ARM_PYRO</AncillaryData>`, ""))
 	mission := must(config.LoadMission(testkit.WriteFile(t, "mission.yaml", fmt.Sprintf(twoMissions, db))))
 
 	for _, m := range allModules() { // the console is last

@@ -62,6 +62,7 @@ func awaitBreak(t *testing.T, stream *http.Response) {
 }
 
 func (c *cluster) checkTwoPeople(t *testing.T, tokens map[string]string) {
+	c.call(t, http.StatusOK, tokens["commander"], http.MethodPost, alpha+"/queue/hold", `{}`)
 	sent := c.call(t, http.StatusOK, tokens["commander"], http.MethodPost, alpha+"/commands", `{"author": "admin", "key": "1", "command": "OPEN_VENT"}`)
 	approve := alpha + "/commands/" + parsed[api.Submitted](sent).Commands[0].ID + "/approve"
 	second := parsed[api.Token](c.call(t, http.StatusOK, tokens["commander"], http.MethodPost, tokensPath, `{"name": "second", "role": "commander"}`))
@@ -69,7 +70,6 @@ func (c *cluster) checkTwoPeople(t *testing.T, tokens map[string]string) {
 		c.call(t, http.StatusForbidden, own, http.MethodPost, approve, `{"author": "somebody else"}`)
 	}
 	c.call(t, http.StatusOK, tokens["admin"], http.MethodPost, approve, `{}`)
-	c.call(t, http.StatusOK, tokens["commander"], http.MethodPost, alpha+"/queue/hold", `{}`)
 	c.call(t, http.StatusOK, tokens["operator"], http.MethodPost, alpha+"/uploads?as=packets&author=admin", "\x00\x63\xc0\x00\x00\x00\x00")
 	for kind, author := range map[string]string{
 		"command.queued": "commander", "command.approved": "admin", "queue.held": "commander", "file.uploaded": "operator", "token.created": "commander",
