@@ -20,6 +20,7 @@ var routeRoles = map[api.Role][]string{
 	},
 	api.Viewer: {
 		"GET /metrics", "GET /api/v1/status", "GET /api/v1/links", "GET /api/v1/spacecraft", "GET /api/v1/topics/{topic}/records",
+		"GET /api/v1/uplinks", "GET /api/v1/alarms", "GET /api/v1/tracing",
 		"GET /api/v1/tokens", "POST /api/v1/tokens", "POST /api/v1/tokens/{id}/revoke",
 		"GET /api/v1/databases/{version}", "GET /api/v1/databases/{version}/fields", "GET /api/v1/databases/{version}/files/{index}",
 		"GET /api/v1/databases/{version}/containers", "GET /api/v1/databases/{version}/definitions", "GET /api/v1/databases/{version}/diff/{other}",
@@ -28,6 +29,7 @@ var routeRoles = map[api.Role][]string{
 		"GET ~/commands", "GET ~/commands/{id}", "GET ~/queue", "GET ~/command-definitions", "GET ~/command-history",
 		"GET ~/samples", "POST ~/samples", "GET ~/packets", "GET ~/packets/{id}", "GET ~/plot", "GET ~/gaps", "GET ~/frames",
 		"GET ~/clock-points", "GET ~/alarm-history", "GET ~/events", "GET ~/streams/{stream}",
+		"GET ~/packets/index", "GET ~/packets/{id}/explanation", "GET ~/limits/bands",
 		"GET ~/files", "GET ~/files/{id}", "GET ~/files/{id}/content", "GET ~/replays", "GET ~/reprocessing", "GET ~/reprocessing/{id}",
 		"GET ~/contacts", "GET ~/products", "GET ~/products/{set}", "GET ~/products/{set}/{file}",
 	},
@@ -40,7 +42,8 @@ var routeRoles = map[api.Role][]string{
 		"POST ~/commands", "POST ~/commands/{id}/{action}", "POST ~/queue/{action}", "POST ~/command-files", "POST ~/transfers",
 	},
 	api.Admin: {
-		"POST ~/databases", "POST ~/clocks", "POST ~/activations", "POST ~/rollbacks", "POST ~/reprocessing", "POST ~/reprocessing/{id}/stop",
+		"POST ~/databases", "POST ~/databases/checks", "POST ~/clocks", "POST ~/activations", "POST ~/rollbacks",
+		"POST ~/reprocessing", "POST ~/reprocessing/{id}/stop",
 	},
 }
 

@@ -85,7 +85,10 @@ func (c *cluster) checkTwoPeople(t *testing.T, tokens map[string]string) {
 }
 
 func (c *cluster) checkMissionsApart(t *testing.T, tokens map[string]string) {
-	for _, path := range []string{"/api/v1/spacecraft", "/api/v1/links", tokensPath, allEvents, "/api/v1/topics/commands/records?from=start&follow=false"} {
+	for _, path := range []string{
+		"/api/v1/spacecraft", "/api/v1/links", "/api/v1/uplinks", "/api/v1/alarms", tokensPath, allEvents,
+		"/api/v1/topics/commands/records?from=start&follow=false",
+	} {
 		if own := c.call(t, http.StatusOK, tokens["admin"], http.MethodGet, path, ""); !strings.Contains(own, "alpha") {
 			t.Errorf("%s hides alpha from its admin: %s", path, own)
 		}
