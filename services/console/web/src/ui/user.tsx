@@ -30,7 +30,7 @@ export function UserMenu() {
   return (
     <>
       <button type="button" class="user-button" aria-haspopup="dialog" title="Your roles and tokens, and sign-out" onClick={() => setOpen(true)}>
-        <span class="name">{user}</span> <span class="muted">{roleOn(account.roles, spacecraft) ?? "no role"}</span>
+        <span class="name">{user}</span> <span class="muted">{roleOn(account.roles, spacecraft)}</span>
         {leftMs < warningMs && <Badge tone="caution">ends in {formatSpan(Math.max(leftMs, 0))}</Badge>}
       </button>
       {open && <AccountDialog onClose={() => setOpen(false)} />}
