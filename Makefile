@@ -60,6 +60,8 @@ bench:
 	go run ./bench/live
 	go run ./bench/archive
 	go run ./bench/reprocess
+	$(MAKE) build
+	cd $(WEB) && node bench/browser.js
 
 lint: $(LINT) $(WEB)/node_modules/.package-lock.json
 	$(LINT) run ./...

@@ -13,7 +13,7 @@ export interface Settings {
 }
 
 export const keyHelp =
-  "Drag to zoom, Shift+drag to pan, Ctrl+wheel to zoom, double-click to zoom out. Keys: + and − zoom, ← and → pan, Shift+← and Shift+→ go from sample to sample, End goes live.";
+  "Zoom: drag, Ctrl+wheel, + and −, double-click. Pan: Shift+drag, ← and →. Next sample: Shift+← and Shift+→. Live: End.";
 
 /** The legend changes no faster than it can be read. */
 const legendEveryMs = 250;

@@ -119,7 +119,7 @@ export function paintLimits(surface: Surface, axes: readonly Axis[], named: bool
           const y = Math.round(height * (1 - heightOf(axis, limit))) + 0.5;
           const above = upper !== (band.inside ?? false);
           context.stroke(new Path2D(`M0 ${y}H${width}`));
-          write(`${name}${band.level} ${above ? "above" : "below"} ${formatNumber(limit)}`, above ? y - 3 : y + 11);
+          write(`${name}${band.level} ${above ? "above" : "below"} ${formatNumber(limit)}`, (above ? y > 14 : y > height - 14) ? y - 3 : y + 11);
         }
       }
     }
