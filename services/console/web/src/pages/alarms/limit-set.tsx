@@ -1,7 +1,8 @@
-import { useEffect, useState } from "preact/hooks";
-import { ApiError, craftRoute, get, post } from "../../core/api";
+import { useState } from "preact/hooks";
+import { craftRoute, post } from "../../core/api";
+import { shortName } from "../../core/format";
+import type { Parameter } from "../../core/live";
 import { useResource } from "../../core/resource";
-import { useSession } from "../../core/session";
 import { Badge } from "../../ui/badge";
 import { type Authorship, ChangeDialog } from "../../ui/dialog";
 import { toast } from "../../ui/toast";
@@ -9,29 +10,20 @@ import { Field, OperatorButton, textOf } from "./parts";
 
 const parameter = "LIMIT_SET";
 
-/** The label in use, or null if the database has no limit sets. */
-async function readSet(spacecraft: string, url: string, signal: AbortSignal): Promise<string | null> {
-  // A search comes first, since the browser logs a refused request as an error.
-  const { total } = await get<{ total: number }>(craftRoute(spacecraft, ["parameters"], { search: parameter, limit: 1 }), signal);
-  if (total === 0) return null;
-  try {
-    const { values, initial = {} } = await get<{ values: { value: string }[]; initial?: Record<string, string> }>(url, signal);
-    return values[0]?.value ?? Object.values(initial)[0] ?? "none chosen";
-  } catch (thrown) {
-    if (thrown instanceof ApiError && thrown.status === 400) return null;
-    throw thrown;
-  }
+interface Values {
+  values: { value: string }[];
+  initial?: Record<string, string>;
+}
+
+function labelOf({ values, initial = {} }: Values): string {
+  return values[0]?.value ?? Object.values(initial)[0] ?? "none chosen";
 }
 
 export function LimitSet({ spacecraft }: { spacecraft: string }) {
-  const [absentFrom, setAbsentFrom] = useState<string>();
-  const { database } = useSession();
-  // A database that has no sets is asked only once.
-  const absent = absentFrom !== undefined && absentFrom === database;
-  const set = useResource(absent ? undefined : craftRoute(spacecraft, ["values"], { parameter }), { everyMs: 2000, read: (url, signal) => readSet(spacecraft, url, signal) });
-  useEffect(() => {
-    if (set.data === null) setAbsentFrom(database);
-  }, [set.data]);
+  const found = useResource<{ parameters: Parameter[] }>(craftRoute(spacecraft, ["parameters"], { search: parameter }), { everyMs: 5000 });
+  const present = found.data?.parameters.some(({ name }) => shortName(name) === parameter);
+  const set = useResource<Values>(present ? craftRoute(spacecraft, ["values"], { parameter }) : undefined, { everyMs: 2000 });
+  const error = found.error ?? set.error;
   const [asking, setAsking] = useState(false);
   const submit = async (by: Authorship, fields: FormData) => {
     const value = textOf(fields, "set");
@@ -42,8 +34,10 @@ export function LimitSet({ spacecraft }: { spacecraft: string }) {
   return (
     <div class="row padded alarms-set">
       <span class="muted">Limit set</span>
-      <span class="grow">{absent ? "This database has only one." : set.error ? <Badge tone="caution" title={set.error.message}>unknown</Badge> : <strong>{set.data}</strong>}</span>
-      {!absent && (
+      <span class="grow">
+        {error ? <Badge tone="caution" title={error.message}>unknown</Badge> : present === false ? "This database has only one." : set.data && <strong>{labelOf(set.data)}</strong>}
+      </span>
+      {present && (
         <OperatorButton subject="the limit set" onClick={() => setAsking(true)}>
           Change
         </OperatorButton>

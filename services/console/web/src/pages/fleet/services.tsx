@@ -11,9 +11,11 @@ export interface Status {
   lag: { group: string; topic: string; records: number }[];
 }
 
-/** A service's groups have its name, perhaps with a prefix or a suffix. */
+/** The consumer groups that do not have their service's name. */
+const groupOwners: Record<string, string> = { files: "archive", products: "archive" };
+
 function lagOf(service: string, { lag }: Status): Status["lag"] {
-  return lag.filter(({ group }) => group.includes(service));
+  return lag.filter(({ group }) => (groupOwners[group] ?? group) === service);
 }
 
 export function Services({ status: { data, error } }: { status: Resource<Status> }) {
