@@ -8,7 +8,7 @@ import { type Authorship, ChangeDialog } from "../../ui/dialog";
 import { Empty, Failure, Loaded } from "../../ui/notice";
 import { Panel } from "../../ui/panel";
 import { type Alarm, byUrgency, change, needsAttention, rank } from "./model";
-import { DurationField, OperatorButton, Reading, SampleLinks, Signature, textOf } from "./parts";
+import { DurationField, OperatorButton, Reading, SampleLinks, Signature, textOf, tidy } from "./parts";
 import { useAlarmSummaries } from "./summary";
 
 const mostFetched = 10_000;
@@ -151,7 +151,7 @@ function ActionDialog({ spacecraft, asked: { action, alarms }, current, onDone, 
       <div class="alarms-chosen">
         {alarms.map((alarm, i) => (
           <p key={i} class="wrap">
-            <LevelBadge level={alarm.worst} /> <span class="mono">{`${alarm.parameter} = ${alarm.value} ${alarm.unit}`}</span>
+            <LevelBadge level={alarm.worst} /> <span class="mono">{`${alarm.parameter} = ${tidy(alarm.value)} ${alarm.unit}`}</span>
           </p>
         ))}
       </div>

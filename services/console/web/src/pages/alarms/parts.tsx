@@ -42,10 +42,15 @@ export function SampleLinks({ parameter, time, packet }: { parameter: string; ti
   );
 }
 
+/** Drops the noise in a float's last digits. Integers and text stay exact. */
+export function tidy(value: string): string {
+  return /^-?\d{1,11}\.\d{8,}$/.test(value) ? String(Number(Number(value).toPrecision(12))) : value;
+}
+
 export function Reading({ value, unit }: { value: string; unit?: string }) {
   return (
     <td class="number mono alarms-reading" title={value}>
-      {value} <span class="muted">{unit}</span>
+      {tidy(value)} <span class="muted">{unit}</span>
     </td>
   );
 }
