@@ -44,7 +44,7 @@ function OwnAlarms({ summary, problem }: { summary?: AlarmSummary; problem?: str
   const { active, unacknowledged, shelved, level = "" } = summary;
   const title = `${active} out of limits, ${unacknowledged} unacknowledged, ${shelved} shelved`;
   if (active + unacknowledged === 0) return <Badge tone={shelved ? "idle" : "good"} title={title}>{shelved ? `${shelved} shelved` : "no alarms"}</Badge>;
-  const text = [active > 0 && (active === 1 ? level : `${level} +${active - 1}`), unacknowledged > 0 && `${unacknowledged} new`].filter(Boolean).join(" · ");
+  const text = [active > 0 && level, unacknowledged > 0 && `${unacknowledged} new`].filter(Boolean).join(" · ");
   return <Badge tone={isUrgent(summary) ? "bad" : "caution"} title={title}>{text}</Badge>;
 }
 

@@ -38,7 +38,7 @@ function ServiceTable({ status }: { status: Status }) {
         </tr>
       </thead>
       <tbody>
-        {status.services.map(({ name, ready, problem }) => {
+        {[...status.services].sort((a, b) => Number(a.ready) - Number(b.ready)).map(({ name, ready, problem }) => {
           const lag = lagOf(name, status);
           return (
             <tr key={name}>
