@@ -50,7 +50,7 @@ function ViewLinks({ name, type }: { name: string; type: string }) {
       <a href={href("telemetry", { parameter: name })} aria-label={`Value of ${name}`}>
         Value
       </a>
-      {!["string", "binary"].includes(type) && (
+      {!["string", "binary", "time"].includes(type) && (
         <a href={href("plots", { parameter: name.replaceAll("[]", "[0]") })} aria-label={`Plot ${name}`}>
           Plot
         </a>

@@ -70,7 +70,7 @@ function Changes({ changes, filter }: { changes: Change[]; filter: string }) {
           <th>Change</th>
           <th>Kind</th>
           <th>Name</th>
-          <th class="databases-rest">Before (−) and in this version (+)</th>
+          <th class="databases-rest">Differences</th>
         </tr>
       </thead>
       <SomeRows key={filter} items={found} columns={4}>
@@ -85,8 +85,8 @@ function Changes({ changes, filter }: { changes: Change[]; filter: string }) {
               {differences?.map((difference) => (
                 <div key={difference.key} class="databases-difference">
                   <span class="muted">{difference.key}</span>
-                  {difference.old && <del class="mono">− {difference.old}</del>}
-                  {difference.new && <ins class="mono">+ {difference.new}</ins>}
+                  {difference.old && <del class="mono">{difference.old}</del>}
+                  {difference.new && <ins class="mono">{difference.new}</ins>}
                 </div>
               ))}
             </td>

@@ -6,26 +6,25 @@ import { formatBits, type LayoutField } from "./types";
 const rowBits = 32;
 const maxRows = 64;
 
-/** Pictures the fields that have a fixed place, 32 bits to a row. */
+/** Pictures the fields that have a fixed place, 32 bits to a row. Rows in which no field starts or stops short are left out. */
 export function BitDrawing({ fields }: { fields: LayoutField[] }) {
   const fixed = fields.filter((field) => !field.from && field.bits > 0);
-  const rows = Math.ceil(fixed.reduce((end, field) => Math.max(end, field.bit + field.bits), 0) / rowBits);
-  if (rows === 0) return null;
-  const drawn = Math.min(rows, maxRows);
-  const boxes = fixed.flatMap(({ name, bit, bits }, i) => {
-    const pieces = [];
-    for (let at = bit; at < Math.min(bit + bits, drawn * rowBits); ) {
-      const size = Math.min(rowBits - (at % rowBits), bit + bits - at);
-      const style = { gridRow: `${Math.floor(at / rowBits) + 2}`, gridColumn: `${(at % rowBits) + 2} / span ${size}` };
-      pieces.push(
-        <div key={`${i}/${at}`} class="databases-box" style={style} title={`${name}: bits ${bit} to ${bit + bits - 1}`}>
-          {(at > bit ? "…" : "") + shortName(name)}
-        </div>,
+  const edges = fixed.flatMap(({ bit, bits }) => ((bit + bits) % rowBits === 0 ? [bit] : [bit, bit + bits]));
+  const rows = [...new Set(edges.map((bit) => bit - (bit % rowBits)))].sort((a, b) => a - b);
+  if (rows.length === 0) return null;
+  const drawn = rows.slice(0, maxRows);
+  const boxes = drawn.flatMap((rowStart, row) =>
+    fixed.flatMap(({ name, bit, bits }, i) => {
+      const [from, to] = [Math.max(bit, rowStart), Math.min(bit + bits, rowStart + rowBits)];
+      if (from >= to) return [];
+      const style = { gridRow: `${row + 2}`, gridColumn: `${from - rowStart + 2} / span ${to - from}` };
+      return (
+        <div key={`${row}/${i}`} class="databases-box" style={style} title={`${name}: bits ${bit} to ${bit + bits - 1}`}>
+          {from > bit ? `…${shortName(name)}` : shortName(name) + (to - from < bits ? ` (${bits} bits)…` : "")}
+        </div>
       );
-      at += size;
-    }
-    return pieces;
-  });
+    }),
+  );
   return (
     <div class="padded">
       <div class="databases-drawing" role="img" aria-label="The bits, as in the table that follows">
@@ -34,14 +33,14 @@ export function BitDrawing({ fields }: { fields: LayoutField[] }) {
             {bit}
           </span>
         ))}
-        {Array.from({ length: drawn }, (_, row) => (
+        {drawn.map((rowStart, row) => (
           <span key={`row ${row}`} style={{ gridRow: `${row + 2}`, gridColumn: "1" }}>
-            {row * rowBits}
+            {rowStart}
           </span>
         ))}
         {boxes}
       </div>
-      {rows > drawn && <p class="muted">The first {(drawn * rowBits) / 8} bytes are drawn. The table has the rest.</p>}
+      {rows.length > maxRows && <p class="muted">The table has the rest.</p>}
     </div>
   );
 }

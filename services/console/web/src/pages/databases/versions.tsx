@@ -24,7 +24,7 @@ export function Versions({ list, chosen }: { list: VersionList; chosen?: string 
   );
 }
 
-const causes: Record<string, string> = { operator: "activated", rollback: "rolled back to", mission: "from the mission file", lanes: "lanes changed" };
+const causes: Record<string, string> = { operator: "activated", rollback: "by rollback", mission: "from the mission file", lanes: "lanes changed" };
 
 export function Activations({ list }: { list: VersionList }) {
   return (
