@@ -23,7 +23,10 @@ export function ProblemTable({ problems }: { problems: Problem[] }) {
               <Badge tone={tones[problem.severity]}>{problem.severity}</Badge>
             </td>
             <td class="mono">{formatPlace(problem)}</td>
-            <td class="wrap">{problem.message}</td>
+            <td class="wrap">
+              {problem.message}
+              {problem.kind === "options" && <div class="muted">The spacecraft's decoding settings, from the mission file, apply to every upload.</div>}
+            </td>
           </tr>
         )}
       </SomeRows>

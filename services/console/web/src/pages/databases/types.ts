@@ -5,6 +5,7 @@ export interface Place {
 
 export interface Problem extends Place {
   severity: "error" | "warning" | "note";
+  kind?: string;
   message: string;
 }
 

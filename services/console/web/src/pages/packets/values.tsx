@@ -73,6 +73,11 @@ export function Values({ packet: { values, decoded_with }, found, reveal, onPoin
   );
 }
 
+/** Rounds a long fraction, since cutting it off would hide its exponent and unit. */
+function brief(text: string): string {
+  return text.length > 12 && /^-?\d+\.\d+(e[-+]?\d+)?$/.test(text) ? `≈${Number(Number(text).toPrecision(7))}` : text;
+}
+
 function Cells({ value, version, suspect }: { value: Value; version: string; suspect: boolean }) {
   const text = `${value.value} ${value.unit ?? ""}`;
   return (
@@ -96,7 +101,7 @@ function Cells({ value, version, suspect }: { value: Value; version: string; sus
             context
           </Badge>
         )}
-        {text}
+        {brief(value.value)} {value.unit}
       </td>
       <td class="muted" title={value.raw}>
         {value.raw !== value.value && value.raw}
