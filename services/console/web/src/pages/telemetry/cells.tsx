@@ -32,7 +32,7 @@ export function ValueCells({ row, live, now }: CellsProps) {
         <td class="muted">{row.definition?.unit}</td>
         <td colSpan={2} />
         <td>
-          <Absence row={row} live={live} />
+          <Absence row={row} live={live} now={now} />
         </td>
       </>
     );
@@ -60,13 +60,13 @@ export function ValueCells({ row, live, now }: CellsProps) {
         {level && (level !== "normal" || !(stale || sample.status)) && <LevelBadge level={level} />}
         {sample.status && <Badge tone="caution">{sample.status.replace(/[_-]/g, " ")}</Badge>}
         {stale && !sample.status && ["", "normal"].includes(level) && <Badge tone="idle">stale</Badge>}
-        {!level && !stale && <Badge tone="idle">{now === undefined ? "replayed" : "unchecked"}</Badge>}
+        {!level && !stale && !sample.status && <Badge tone="idle">{now === undefined ? "replayed" : "unchecked"}</Badge>}
       </td>
     </>
   );
 }
 
-function Absence({ row, live }: CellsProps) {
+function Absence({ row, live, now }: CellsProps) {
   if (row.problem) {
     return (
       <Badge tone="caution" title={row.problem}>
@@ -75,5 +75,5 @@ function Absence({ row, live }: CellsProps) {
     );
   }
   // Without the limits service, earlier values cannot be looked up.
-  return <Badge tone="idle">{row.definition && live.connected && !live.unchecked ? "never received" : "waiting"}</Badge>;
+  return <Badge tone="idle">{row.definition && live.connected && !live.unchecked ? (now === undefined ? "not replayed" : "never received") : "waiting"}</Badge>;
 }

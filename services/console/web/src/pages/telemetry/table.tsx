@@ -99,10 +99,10 @@ function Head({ replay }: { replay: boolean }) {
         <th class="number telemetry-wide">Value</th>
         <th class="telemetry-narrow">Unit</th>
         <th class="number telemetry-medium">Raw</th>
-        <th class={`number ${replay ? "telemetry-wide" : "telemetry-age"}`}>{replay ? "Packet time" : "Age"}</th>
+        <th class={`number ${replay ? "telemetry-time" : "telemetry-age"}`}>{replay ? "Packet time" : "Age"}</th>
         <th class="telemetry-state">State</th>
         <th class="telemetry-about">Description</th>
-        <th class="telemetry-narrow" aria-label="Actions" />
+        <th class={replay ? "telemetry-slim" : "telemetry-narrow"} aria-label="Actions" />
       </tr>
     </thead>
   );
