@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"net/http"
@@ -48,6 +49,10 @@ func (s *demoScreen) run(ctx context.Context) error {
 	ticks := time.Tick(interval)
 	for {
 		err := s.refresh(ctx)
+		// A database that the user activates may lack a name that is shown, which must not end the demo.
+		if refusal := new(client.Error); errors.As(err, &refusal) {
+			err = s.draw(fmt.Sprintf("\nThe values cannot be shown here: %v\n", refusal))
+		}
 		if err != nil && ctx.Err() == nil {
 			return err
 		}
@@ -87,7 +92,10 @@ func (s *demoScreen) refresh(ctx context.Context) error {
 	if err := s.client.JSON(ctx, http.MethodGet, "/api/v1/links", nil, nil, &links); err != nil {
 		return err
 	}
-	text := s.report(values.Values, alarms.Alarms, links.Links)
+	return s.draw(s.report(values.Values, alarms.Alarms, links.Links))
+}
+
+func (s *demoScreen) draw(text string) error {
 	if s.terminal {
 		text = cursorHome + strings.ReplaceAll(s.heading()+text, "\n", clearLine+"\n") + clearBelow
 	}

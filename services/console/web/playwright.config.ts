@@ -14,7 +14,8 @@ function findChromium(): string {
 
 export default defineConfig({
   testDir: "tests",
-  workers: 1,
+  workers: 2,
+  fullyParallel: true,
   forbidOnly: true,
   reporter: "list",
   // Every wait ends when its condition holds. The limits leave room for a busy machine.

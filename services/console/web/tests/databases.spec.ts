@@ -47,6 +47,7 @@ test("markup in a database's descriptions stays text", async ({ page }) => {
     await expect(page.locator("#planted")).toHaveCount(0);
   };
 
+  await button(page, "Parameters").click();
   await page.getByRole("searchbox", { name: "Filter" }).fill("BUS_VOLTAGE");
   await expectText();
   await visit(page, "Commanding");
