@@ -24,15 +24,15 @@ import (
 // flyingDemo is a demo that has archived some telemetry and an alarm.
 type flyingDemo struct {
 	*client.Client
-	url, folder string
+	url string
 }
 
 func TestTheAPIAndItsConsumers(t *testing.T) {
 	t.Parallel()
 	address := freeAddress(t)
-	d := flyingDemo{client.New(address), "http://" + address, t.TempDir()}
+	d := flyingDemo{client.New(address), "http://" + address}
 	cmd := exec.Command(suite.binary, "demo", "--duration", "5m", "--listen", address)
-	cmd.Env = append(os.Environ(), "TMPDIR="+d.folder)
+	cmd.Env = append(os.Environ(), "TMPDIR="+t.TempDir())
 	demo, err := launch.Start(cmd, filepath.Join(t.TempDir(), "screen"))
 	if err != nil {
 		t.Fatal(err)

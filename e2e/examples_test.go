@@ -12,6 +12,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"syscall"
 	"testing"
 	"time"
 
@@ -82,35 +83,34 @@ func (d flyingDemo) testPython(t *testing.T) {
 const runQuery = `
 import duckdb, sys
 query = open(sys.argv[1]).read().strip().rstrip(";")
-print(*duckdb.sql(f"SELECT sum(samples), min(lowest), max(highest) FROM ({query})").fetchone())
+print(*duckdb.sql(f"SELECT sum(samples), min(lowest), max(highest) FROM ({query})").fetchall()[0])
 `
 
+// testDuckDB gives the demo's packets to a Perigee that it can stop, so that all rows are in files.
 func (d flyingDemo) testDuckDB(t *testing.T) {
-	archives, _ := filepath.Glob(filepath.Join(d.folder, "*", "data", "archive"))
-	if len(archives) != 1 {
-		t.Fatalf("the demo's archives are %q", archives)
+	s, examples := newSystem(t), filepath.Join(testkit.Root(t), "examples")
+	packets, _, err := d.get(t, "/api/v1/spacecraft/wise/packets")
+	s.must(err)
+	process := s.up(testkit.WriteFile(t, "mission.yaml", fmt.Sprintf(
+		"spacecraft: [{name: wise, database: %q, time: VEHICLE_TIME}]", filepath.Join(examples, "wise", "wise.xml"))))
+	s.ingest(packets)
+	samples, err := s.query("--parameter", "BUS_VOLTAGE")
+	s.must(err)
+	process.Stop(syscall.SIGTERM)
+	var volts []float64
+	for _, sample := range samples {
+		number, err := strconv.ParseFloat(sample.value, 64)
+		s.must(err)
+		volts = append(volts, number)
 	}
-	least := len(d.archived(t, "BUS_VOLTAGE"))
+
 	var count int
 	var lowest, highest float64
-	if _, err := fmt.Sscan(runPython(t, archives[0], "-c", runQuery, filepath.Join(testkit.Root(t), "examples", "duckdb", "bus_voltage.sql")), &count, &lowest, &highest); err != nil {
-		t.Fatal(err)
-	}
-	// The demo flies on, so the query saw the start of what there is by now.
-	var volts []float64
-	testkit.Eventually(t, func() error {
-		volts = nil
-		for _, sample := range d.archived(t, "BUS_VOLTAGE") {
-			number, _ := sample.Value.(json.Number).Float64()
-			volts = append(volts, number)
-		}
-		if len(volts) < count {
-			return fmt.Errorf("DuckDB counts %d samples of %d", count, len(volts))
-		}
-		return nil
-	})
-	if volts = volts[:count]; count < max(least, 1) || math.Abs(lowest-slices.Min(volts))+math.Abs(highest-slices.Max(volts)) > 1e-5 {
-		t.Errorf("DuckDB gives %v to %v for %v, of at least %d samples", lowest, highest, volts, least)
+	answer := runPython(t, filepath.Join(s.data, "archive"), "-c", runQuery, filepath.Join(examples, "duckdb", "bus_voltage.sql"))
+	_, err = fmt.Sscan(answer, &count, &lowest, &highest)
+	s.must(err)
+	if count != len(volts) || math.Abs(lowest-slices.Min(volts))+math.Abs(highest-slices.Max(volts)) > 1e-5 {
+		t.Errorf("DuckDB gives %s for %v", answer, volts)
 	}
 }
 

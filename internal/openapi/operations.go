@@ -69,6 +69,7 @@ func operations() map[string]operation {
 		"POST ~/alarms/unshelve":    {id: "unshelveAlarms", summary: "End the shelving of alarms"},
 		"POST ~/alarms/clear":       {id: "clearAlarms", summary: "Take alarms off the list"},
 		"GET ~/limits":              {id: "listLimits", summary: "Overrides and suspensions"},
+		"GET ~/limits/bands":        {id: "listBands", summary: "The limits in force, for plots", query: query(names)},
 		"POST ~/limits/set":         {id: "setLimit", summary: "Override a parameter's limits"},
 		"POST ~/limits/reset":       {id: "resetLimit", summary: "Go back to the database's limits"},
 		"POST ~/limits/suspend":     {id: "suspendAlarms", summary: "Suspend a parameter's alarms for a time"},
