@@ -68,3 +68,29 @@ func TestAFloodOfReadsIsRefusedAndHoldsUpNoCommand(t *testing.T) {
 		t.Errorf("the command got %d", got.Code)
 	}
 }
+
+// revocable admits a commander, until revoke is called.
+type revocable struct{ revoke context.CancelCauseFunc }
+
+func (*revocable) Origin() string { return "http://localhost" }
+
+func (g *revocable) Admit(r *http.Request) (ctx context.Context, release func(), err error) {
+	ctx, g.revoke = context.WithCancelCause(api.WithCaller(r.Context(), api.Caller{User: "commander", Roles: api.Roles{"sat": api.Commander}}))
+	return ctx, func() { g.revoke(nil) }, nil
+}
+
+func TestARequestWhoseBodyEndsAfterARevocationDoesNothing(t *testing.T) {
+	router, gate, served := api.NewRouter(slog.New(slog.DiscardHandler), noop.Meter{}), &revocable{}, false
+	router.RequireSignIn(gate)
+	api.Handle(router, "POST /x", api.Commander, func(*http.Request) (struct{}, error) {
+		gate.revoke(api.Errorf(http.StatusUnauthorized, "revoked"))
+		return struct{}{}, nil
+	}, func(context.Context, struct{}) (struct{}, error) {
+		served = true
+		return struct{}{}, nil
+	})
+	answer := httptest.NewRecorder()
+	if router.ServeHTTP(answer, httptest.NewRequest(http.MethodPost, "http://localhost/x", nil)); served || answer.Code != http.StatusUnauthorized {
+		t.Errorf("served: %v, with %d", served, answer.Code)
+	}
+}

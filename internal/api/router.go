@@ -56,6 +56,10 @@ func (r *Router) ServeHTTP(w http.ResponseWriter, req *http.Request) {
 // has a status of its own. The response is sent as JSON, unless it is a Stream.
 func Handle[Req, Resp any](r *Router, pattern string, role Role, decode func(*http.Request) (Req, error), serve func(context.Context, Req) (Resp, error)) {
 	var untyped endpoint.Endpoint = func(ctx context.Context, request any) (any, error) {
+		// A body can be held back until long after the caller was admitted.
+		if err := withdrawn(ctx); err != nil {
+			return nil, err
+		}
 		response, err := serve(ctx, request.(Req))
 		if err == nil {
 			err = cutToPage(ctx, &response)
