@@ -104,7 +104,7 @@ func (h *Hub) watchLimits(ctx context.Context) {
 		ctx, cancel := context.WithTimeout(ctx, askTimeout)
 		defer cancel()
 		if health := h.limitsHealth(ctx); !health.Ready {
-			unchecked = "the limits service is not ready: " + health.Problem
+			unchecked = "the limits service is not ready" // the reason may name any spacecraft
 		}
 	}
 	h.mu.Lock()

@@ -68,7 +68,7 @@ func newRig(t *testing.T, database string) *rig {
 	env := servicetest.NewEnv(t)
 	r := &rig{T: t, db: servicetest.ActivateXTCE(t, env, "sat", database)}
 	r.Hub = New(env, func(context.Context) (health api.ServiceHealth) {
-		r.limits(func() { health.Ready = !r.limitsAway })
+		r.limits(func() { health.Ready, health.Problem = !r.limitsAway, "other-sat has no lane" })
 		return health
 	})
 	address, _ := servicetest.Start(t, env, served{r})
@@ -170,7 +170,9 @@ func (r reader) expect(want ...string) (line anyLine) {
 func (r reader) awaitHeartbeat(unchecked bool) {
 	r.Helper()
 	for {
-		if line := r.next(); line.Type == api.LiveHeartbeat && (line.Unchecked != "") == unchecked {
+		if line := r.next(); strings.Contains(line.Unchecked, "other-sat") {
+			r.Fatalf("a heartbeat tells of another spacecraft: %s", line.Unchecked)
+		} else if line.Type == api.LiveHeartbeat && (line.Unchecked != "") == unchecked {
 			return
 		}
 	}
