@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"mime"
 	"net/http"
 	"slices"
 	"strconv"
@@ -117,5 +118,6 @@ func (s *Service) download(ctx context.Context, r request) (api.Stream, error) {
 		return api.Stream{}, api.Errorf(http.StatusConflict, "%s is not complete (%s); partial=true gives what has come", e.Name, e.State)
 	}
 	content, err := newShelf(s.store, r.spacecraft).content(ctx, e)
-	return api.Stream{ContentType: "application/octet-stream", Write: func(w io.Writer) error { return writeFilled(w, content) }}, err
+	header := http.Header{"Content-Disposition": {mime.FormatMediaType("attachment", map[string]string{"filename": e.Name})}}
+	return api.Stream{ContentType: "application/octet-stream", Header: header, Write: func(w io.Writer) error { return writeFilled(w, content) }}, err
 }

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"math/rand/v2"
+	"mime"
 	"os"
 	"path/filepath"
 	"slices"
@@ -68,7 +69,11 @@ func (g *ground) expect(want ...string) {
 	var got []string
 	for _, f := range slices.Backward(must(s.list(g.t.Context(), request{spacecraft: "craft", limit: 99})).Files) {
 		var content strings.Builder
-		g.check(must(s.download(g.t.Context(), request{spacecraft: "craft", id: f.ID, partial: true})).Write(&content))
+		download := must(s.download(g.t.Context(), request{spacecraft: "craft", id: f.ID, partial: true}))
+		g.check(download.Write(&content))
+		if kind, as, _ := mime.ParseMediaType(download.Header.Get("Content-Disposition")); kind != "attachment" || as["filename"] != f.Name {
+			g.t.Errorf("%s is downloaded as %v", f.Name, download.Header)
+		}
 		got = append(got, fmt.Sprintf("%s %v %s", f.State, f.Holes, strings.ReplaceAll(content.String(), "\x00", "")))
 	}
 	if !slices.Equal(got, want) {
