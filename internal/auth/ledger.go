@@ -41,13 +41,25 @@ type credential struct {
 	// Name and Limit are a token's. It has its owner's roles, up to the limit.
 	Name  string    `json:"name,omitempty"`
 	Limit api.Roles `json:"limit,omitempty"`
+	// Maker is the hash of the token that made this one, if a token did.
+	Maker string `json:"maker,omitempty"`
 
+	maker   *credential
 	revoked bool
 }
 
 func (c *credential) id() string    { return c.Hash[:12] }
 func (c *credential) isToken() bool { return c.Name != "" }
-func (c *credential) valid() bool   { return c != nil && !c.revoked && time.Now().Before(c.Expires) }
+
+// valid is false once a token's maker is not, so that a token that has strayed leaves no copy behind.
+func (c *credential) valid() bool {
+	return c != nil && !c.revoked && time.Now().Before(c.Expires) && (c.Maker == "" || c.maker.valid())
+}
+
+// stemsFrom says whether c is the token with a hash, or was made by it or by one that it made.
+func (c *credential) stemsFrom(hash string) bool {
+	return c != nil && (c.Hash == hash || c.maker.stemsFrom(hash))
+}
 
 // hashOf needs no salt or stretching, since a secret is 256 random bits.
 func hashOf(secret string) string {
@@ -104,7 +116,7 @@ func (g *Gate) apply(record *bus.Record) {
 	}
 	// A write that timed out can land again, after its revocation.
 	if c := e.Issue; c != nil && g.credentials[c.Hash] == nil {
-		if time.Now().Before(c.Expires) {
+		if c.maker = g.credentials[c.Maker]; time.Now().Before(c.Expires) {
 			g.credentials[c.Hash] = c
 		}
 		if !c.isToken() {

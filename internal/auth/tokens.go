@@ -44,8 +44,10 @@ func (g *Gate) CreateToken(ctx context.Context, request api.TokenRequest) (api.T
 		return api.Token{}, err
 	}
 	// A token that has strayed must not be able to renew itself.
-	if maker := g.known(caller.Credential); maker != nil && maker.isToken() && maker.Expires.Before(c.Expires) {
-		c.Expires = maker.Expires
+	if maker := g.known(caller.Credential); maker != nil && maker.isToken() {
+		if c.Maker = maker.Hash; maker.Expires.Before(c.Expires) {
+			c.Expires = maker.Expires
+		}
 	}
 	if len(g.tokens(func(other *credential) bool { return other.User == c.User })) >= maxTokensPerUser {
 		return api.Token{}, api.Errorf(http.StatusConflict, "a user can have %d tokens; revoke one", maxTokensPerUser)
@@ -103,7 +105,7 @@ func (g *Gate) manages(caller api.Caller, c *credential) bool {
 	return true
 }
 
-// RevokeToken ends a token, and the requests and streams that use it.
+// RevokeToken ends a token and those that it made, and the requests and streams that use them.
 func (g *Gate) RevokeToken(ctx context.Context, id string) (api.Token, error) {
 	caller := api.CallerOf(ctx)
 	if err := g.catchUp(ctx); err != nil {
@@ -121,11 +123,14 @@ func (g *Gate) RevokeToken(ctx context.Context, id string) (api.Token, error) {
 		// Not the id itself, which may be a secret pasted by mistake.
 		return api.Token{}, api.Errorf(http.StatusNotFound, "there is no token with that id that you may revoke")
 	}
+	ended := g.tokens(func(c *credential) bool { return c.stemsFrom(hash) })
 	ctx = context.WithoutCancel(ctx) // a token may revoke itself
 	if err := g.write(ctx, entry{Revoke: hash}); err != nil {
 		return api.Token{}, err
 	}
-	g.announce(ctx, found[0], "revoked")
+	for _, token := range ended {
+		g.announce(ctx, token, "revoked")
+	}
 	return found[0], nil
 }
 
