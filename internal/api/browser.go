@@ -39,8 +39,15 @@ func DropSecurityHeaders(response *http.Response) error {
 	return nil
 }
 
-// checkSource refuses what a page of another site makes a browser send.
+// SignInHeader marks a request that a console with sign-in passes on unchecked, for the service to check.
+const SignInHeader = "Perigee-Sign-In"
+
+// checkSource refuses what a page of another site makes a browser send and, with no sign-in, what may come from another machine.
 func (r *Router) checkSource(req *http.Request) error {
+	// Whoever reaches that console would be an admin here.
+	if !r.HasSignIn() && req.Header.Get(SignInHeader) != "" {
+		return Errorf(http.StatusBadGateway, "the console has sign-in and this service has none; give every process the same --access file")
+	}
 	// A foreign name that resolves to loopback would make its pages ours.
 	if !r.HasSignIn() && !isLoopbackName((&url.URL{Host: req.Host}).Hostname()) {
 		return Errorf(http.StatusForbidden, "with no sign-in configured, Perigee answers only as localhost or a loopback address, not as %.80q", req.Host)

@@ -33,6 +33,9 @@ func (c *console) routeRemote(router *api.Router) {
 			Rewrite: func(r *httputil.ProxyRequest) {
 				r.SetURL(target)
 				r.Out.Host = r.In.Host // each service checks Host and Origin for itself
+				if router.HasSignIn() {
+					r.Out.Header.Set(api.SignInHeader, "required")
+				}
 			},
 			ModifyResponse: api.DropSecurityHeaders,
 			ErrorLog:       slog.NewLogLogger(c.env.Log.Handler(), slog.LevelWarn),
