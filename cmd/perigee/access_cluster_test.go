@@ -118,7 +118,7 @@ func (c *cluster) run(p *process, m module) string {
 		defer close(ended)
 		ended <- p.run(cmd, []module{m}, func(_ context.Context, url string) error { ready <- url; return nil })
 	}()
-	c.t.Cleanup(func() { stop(); <-ended })
+	c.t.Cleanup(func() { stop(); <-ended }) //nolint:errcheck // only its end is awaited
 	select {
 	case url := <-ready:
 		return url

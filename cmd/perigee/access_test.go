@@ -157,7 +157,7 @@ func (c *cluster) signIn(user *mockoidc.MockUser, changed, returnTo string) (sec
 		}
 		return nil
 	}}
-	response := must(browser.Get(c.front + "/auth/sign-in?return=" + url.QueryEscape(returnTo)))
+	response := must(browser.Get(c.front + "/auth/sign-in?return=" + url.QueryEscape(returnTo))) //nolint:bodyclose // closed below; must hides it from the linter
 	defer response.Body.Close()
 	return secret, strings.TrimPrefix(response.Request.URL.String(), c.front)
 }
@@ -183,7 +183,7 @@ func (c *cluster) checkSignIn(t *testing.T) {
 	// Another service takes the cookie too.
 	request := must(http.NewRequestWithContext(t.Context(), http.MethodGet, c.urls["commanding"]+alpha+"/queue", nil))
 	request.AddCookie(&http.Cookie{Name: "perigee-session-" + must(url.Parse(c.front)).Port(), Value: secret})
-	response := must(http.DefaultClient.Do(request))
+	response := must(http.DefaultClient.Do(request)) //nolint:bodyclose // closed below; must hides it from the linter
 	if response.Body.Close(); response.StatusCode != http.StatusOK {
 		t.Errorf("commanding answers the cookie with %s", response.Status)
 	}

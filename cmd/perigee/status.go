@@ -17,9 +17,9 @@ import (
 // overview is all that "status" shows.
 type overview struct {
 	api.Status
-	api.SpacecraftList
-	api.LinkList
-	Alarms map[string][]api.Alarm `json:"alarms"`
+	Spacecraft []api.Spacecraft       `json:"spacecraft"`
+	Links      []api.LinkStatus       `json:"links"`
+	Alarms     map[string][]api.Alarm `json:"alarms"`
 }
 
 func newStatusCommand() *cobra.Command {
@@ -53,7 +53,7 @@ func newStatusCommand() *cobra.Command {
 
 func (o *overview) fetchDetails(ctx context.Context, c *client.Client) error {
 	get := func(path string, out any) error { return c.JSON(ctx, http.MethodGet, path, nil, nil, out) }
-	err := cmp.Or(get("/api/v1/spacecraft", &o.SpacecraftList), get("/api/v1/links", &o.LinkList))
+	err := cmp.Or(get("/api/v1/spacecraft", o), get("/api/v1/links", o))
 	o.Alarms = map[string][]api.Alarm{}
 	for _, spacecraft := range o.Spacecraft {
 		var open api.AlarmList

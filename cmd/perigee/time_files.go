@@ -117,7 +117,7 @@ func newTimeFitCommand() *cobra.Command {
 		}
 		clock.ID = cmp.Or(clock.ID, min(flags.settings.ID, -flags.settings.ID))
 		fmt.Fprintf(cmd.ErrOrStderr(), "count %d is %v, at %.10f s a count\n%d packets used, %d late, %d early; residuals: rms %v, worst %v\n",
-			fit.Count, fit.At, fit.Rate, fit.Used, fit.Late, fit.Early, fit.RMS.Round(time.Microsecond), fit.Worst.Round(time.Microsecond))
+			fit.Count, fit.At, fit.Rate, fit.Used, fit.Late, fit.Early, fit.Deviation.Round(time.Microsecond), fit.Worst.Round(time.Microsecond))
 		return write(clock, append(args, flags.path)...)
 	}
 	return cmd

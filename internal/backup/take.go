@@ -65,7 +65,7 @@ func Take(ctx context.Context, archive, backup objects.Store, keep int) (*Result
 	if err != nil {
 		return nil, err
 	}
-	if snapshot.Objects = append(tables, rest...); len(snapshot.Objects) == 0 {
+	if snapshot.Objects = slices.Concat(tables, rest); len(snapshot.Objects) == 0 {
 		return nil, ErrNoArchive
 	}
 	if err := r.commit(ctx, snapshot); err != nil {

@@ -36,7 +36,7 @@ func (v *View) SamplesOf(ctx context.Context, packet Mark, yield func(*Sample) e
 			return nil
 		}
 		from, to = min(from, runs[i].first.time), max(to, runs[i].last())
-		for _, ids := range r.segment.Holds {
+		for _, ids := range r.Holds {
 			for id := ids[0]; id <= ids[1]; id++ {
 				selections[r.Database] = append(selections[r.Database], record.Selection{ID: id})
 			}

@@ -6,6 +6,7 @@ import (
 	"math"
 	"math/big"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -41,7 +42,7 @@ func Parse(name, text string) (map[string]Variable, error) {
 		}
 		key, values, used := strings.ToUpper(first.Text), tokens[2:3], 3
 		if tokens[2].Text == "(" {
-			for used < len(tokens) && !strings.Contains("+=()", tokens[used].Text) {
+			for used < len(tokens) && !slices.Contains([]string{"=", "+=", "(", ")"}, tokens[used].Text) {
 				used++
 			}
 			if used == len(tokens) || tokens[used].Text != ")" {

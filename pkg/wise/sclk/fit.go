@@ -23,8 +23,8 @@ type Fitted struct {
 	At                tai.Time
 	Rate              float64
 	Used, Late, Early int
-	// RMS and Worst are of the residuals of the points used.
-	RMS, Worst time.Duration
+	// Deviation (the root mean square) and Worst are of the residuals of the points used.
+	Deviation, Worst time.Duration
 }
 
 // Fit takes delay as the usual time from stamp to receipt. It finds the line of least
@@ -72,7 +72,7 @@ func Fit(points []Point, delay time.Duration) (f Fitted, err error) {
 	}
 	back := time.Duration(f.Count)*time.Second - origin.Shown
 	f.At = origin.Received.Add(back - delay + time.Duration((offset+drift*back.Seconds())*1e9))
-	f.RMS, f.Worst = time.Duration(math.Sqrt(squares/float64(f.Used))*1e9), time.Duration(worst*1e9)
+	f.Deviation, f.Worst = time.Duration(math.Sqrt(squares/float64(f.Used))*1e9), time.Duration(worst*1e9)
 	return f, nil
 }
 

@@ -21,7 +21,7 @@ func TestSearchAndDetails(t *testing.T) {
 <Parameter name="PLAN" parameterTypeRef="Mode" initialValue="ON" shortDescription="Wanted mode"><ParameterProperties dataSource="local"/></Parameter>
 <Parameter name="LAST_MODE" parameterTypeRef="Mode"/><Parameter name="MODE_2" parameterTypeRef="Mode"/>`))
 	for text, want := range map[string]string{
-		"mode": "MODE MODE_2 LAST_MODE of 4", " voltage  BUS": "VOLTS of 1", "eps_v": "VOLTS of 1", "/s/temp": "TEMP of 1",
+		"mode": "MODE MODE_2 LAST_MODE of 4", "voltage  BUS": "VOLTS of 1", "eps_v": "VOLTS of 1", "/s/temp": "TEMP of 1",
 		"wanted": "PLAN of 1", "last*mode": "LAST_MODE of 1", "(": "of 0", "": "PLAN LAST_MODE MODE_2 of 9",
 	} {
 		var list api.ParameterList

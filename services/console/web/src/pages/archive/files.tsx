@@ -31,7 +31,7 @@ export function ReceivedFiles({ spacecraft }: { spacecraft: string }) {
                 {files.map(({ id, name, state, problem, size, received, holes, updated }) => (
                   <tr key={id}>
                     <td class="mono wrap">
-                      <a href={craftRoute(spacecraft, ["files", id, "content"])} download>
+                      <a href={craftRoute(spacecraft, ["files", id, "content"], { partial: state === "complete" ? undefined : true })} download>
                         {name}
                       </a>
                     </td>
