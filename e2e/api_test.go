@@ -129,7 +129,7 @@ func (d flyingDemo) testAnswersFitTheirSchemas(t *testing.T) {
 		"{name}", "BUS_VOLTAGE", "packets/{id}", "packets/"+d.archived(t, "BUS_VOLTAGE")[0].PacketID)
 	queries := map[string]string{
 		"querySamples": "parameter=*&format=jsonl", "queryPackets": "format=jsonl", "queryPlot": "parameter=BUS_VOLTAGE",
-		"getDefinitions": "name=BUS_VOLTAGE", "followTopic": "from=start&follow=false",
+		"getDefinitions": "name=BUS_VOLTAGE", "followTopic": "from=start&follow=false", "listBands": "parameter=BUS_VOLTAGE",
 	}
 	asked := 0
 	for path, item := range document.Paths.Map() {
