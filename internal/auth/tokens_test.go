@@ -22,7 +22,7 @@ func TestRevokingATokenRevokesThoseThatItMade(t *testing.T) {
 	check(err)
 	stopped := make(chan error, 1)
 	go func() { stopped <- gate.Run(t.Context()) }()
-	t.Cleanup(func() { <-stopped })
+	t.Cleanup(func() { <-stopped }) //nolint:errcheck // only its end is awaited
 	owner, err := gate.ActAs(t.Context(), "operator")
 	check(err)
 	create := func(name string, maker api.Token) api.Token {
