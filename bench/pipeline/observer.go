@@ -46,7 +46,7 @@ func (o *observer) progress(ctx context.Context) (progress, error) {
 // checkArchive reads a value of each subsystem back from every packet, and
 // returns how many values the archive holds for one packet.
 func (o *observer) checkArchive(ctx context.Context, packets int) (valuesPerPacket int, err error) {
-	for _, name := range []string{"BUS_VOLTAGE", "PANEL_TEMP[47]", "QUATERNION.W", "UPTIME", "HISTOGRAM[23]"} {
+	for _, name := range []string{"BUS_VOLTAGE", "PANEL_TEMP[47]", "QUATERNION.W", "UPTIME", "HISTOGRAM[0]"} {
 		samples, err := o.countSamples(ctx, api.SampleQuery{Parameters: []string{name}})
 		if err != nil {
 			return 0, err
